@@ -1,5 +1,6 @@
 """A three-phase power-quality meter: the reference, recordings, and access to devices."""
 
+import pqmeter_compat  # noqa: F401
 from pqmeter_firmware import VERSION
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 

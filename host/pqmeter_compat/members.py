@@ -1,0 +1,32 @@
+"""Lets a function take its old keywords, and a class answer to its old attributes too."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce, wraps
+
+
+def keep_members(module: object, path: str, renamed: Mapping[str, str]) -> None:
+    """`path` leads from the module to a function, a class or a method."""
+    *outer, name = path.split(".")
+    owner = reduce(getattr, outer, module)
+    found = getattr(owner, name)
+    if isinstance(found, type):
+        for old, new in renamed.items():
+            setattr(found, old, _forwarding(new))
+        owner, name = found, "__init__"
+    setattr(owner, name, _taking_old_keywords(getattr(owner, name), renamed))
+
+
+def _forwarding(new: str) -> property:
+    return property(lambda self: getattr(self, new), lambda self, value: setattr(self, new, value))
+
+
+def _taking_old_keywords(
+    function: Callable[..., object], renamed: Mapping[str, str]
+) -> Callable[..., object]:
+    @wraps(function)
+    def call(*arguments: object, **keywords: object) -> object:
+        for old in renamed.keys() & keywords.keys():
+            keywords[renamed[old]] = keywords.pop(old)
+        return function(*arguments, **keywords)
+
+    return call
