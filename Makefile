@@ -22,6 +22,7 @@ test-long: image
 lint: $(VENV)/installed-dev $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(call check_firmware,rp2) --exclude /esp32_
 	$(call check_firmware,esp32) --exclude '/rp2_|_rig/'
@@ -33,14 +34,14 @@ accuracy-page:
 	@$(MAKE) --no-print-directory accuracy ACCURACY_FLAGS="--page ../docs/accuracy.md"
 
 comparison: $(VENV)/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pqmeter.comparison.manual docs/comparison.md
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pqmeter.comparison.output.manual docs/comparison.md
 
 bench: image
 	@cd tools && ../$(BIN)/python -m bench $(BENCH_FLAGS)
 
 bench-host: $(VENV)/installed-dev
-	$(BIN)/python tools/bench_recordings.py --analyze
-	$(BIN)/python tools/bench_report.py
+	$(BIN)/python tools/bench/recordings.py --analyze
+	$(BIN)/python tools/bench/week_report.py
 
 image: $(VENV)/installed-dev
 	@$(BIN)/python -c "from pqmeter.stock_image import stock_image; stock_image()"

@@ -6,7 +6,7 @@ from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 
 from .errors import DeviceError, PqmeterError, RecordingError
 from .meter import Meter
-from .reading import Reading
+from .records import Reading
 
 __version__ = VERSION
 __all__ = ["SAMPLE_RATE_HZ", "DeviceError", "Meter", "PqmeterError", "Reading", "RecordingError"]

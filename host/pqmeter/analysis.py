@@ -8,8 +8,7 @@ from typing import TypeVar
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings import Settings
 
-from . import resample
-from .recordings import Progress, Recording, no_progress, read_recording
+from .recordings import Progress, Recording, no_progress, read_recording, resampling
 from .scaling import Codes, full_scale_for, nanovolts, quantise_all
 
 T = TypeVar("T", int, float)
@@ -49,7 +48,7 @@ class Waveform:
         self, convert: Callable[[Sequence[float]], Sequence[T]]
     ) -> Iterator[tuple[T, T, T] | int]:
         full_scale_v = self.settings.full_scale_nv / 1e9
-        for block in resample.resample(self.recording, self.settings.nominal_hz, full_scale_v):
+        for block in resampling.resample(self.recording, self.settings.nominal_hz, full_scale_v):
             if isinstance(block, int):
                 yield block
             else:
@@ -65,25 +64,25 @@ def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Wa
         path, given.channels, given.rate_hz, given.connection, given.progress
     )
     settings, origins = _settings(recording, given)
-    notes = [_summary(recording), origins, *recording.notes, *_doubts(recording, settings)]
-    return Waveform(settings, notes, resample.length(recording), recording)
+    notes = [_summary(recording), origins, *recording.notes, *_warnings(recording, settings)]
+    return Waveform(settings, notes, resampling.length(recording), recording)
 
 
 def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     """With a line that says where they come from."""
-    survey, captured = recording.survey, recording.settings
+    mains, captured = recording.mains, recording.settings
     hz, hz_origin = _first(
         (given.nominal_hz, "as given"),
         (captured.nominal_hz if captured else recording.nominal_hz, "from the file"),
-        (survey.nominal_hz if survey else None, "from the signal"),
+        (mains.nominal_hz if mains else None, "from the signal"),
         (50, "assumed"),
     )
     nominal_nv, v_origin = _first(
         (given.nominal_v and max(1, nanovolts(given.nominal_v)), "as given"),
         (captured.nominal_nv if captured else None, "from the file"),
-        (nanovolts(survey.normal_v) if survey and not captured else None, "from the signal"),
+        (nanovolts(mains.normal_v) if mains and not captured else None, "from the signal"),
     )
-    peak_v = survey.peak_v if survey else 0
+    peak_v = mains.peak_v if mains else 0
     full_scale_v = full_scale_for(recording.largest_v, peak_v, given.nominal_v or 0)
     settings = (captured or Settings(nanovolts(full_scale_v))).replace(
         nominal_hz=hz, nominal_nv=nominal_nv, connection=recording.connection
@@ -102,7 +101,7 @@ def _summary(recording: Recording) -> str:
     rates = sorted(section.rate_hz for section in recording.sections)
     shown = " to ".join(dict.fromkeys(f"{rate:.7g}" for rate in (rates[0], rates[-1])))
     wanders = any(section.stamps is not None for section in recording.sections)
-    untouched = all(resample.is_untouched(recording, section) for section in recording.sections)
+    untouched = all(resampling.is_untouched(recording, section) for section in recording.sections)
     skewed = not untouched and any(channel.skew_s for channel in recording.channels)
     return (
         f"{what[recording.connection]} {', '.join(recording.names)}; "
@@ -112,20 +111,20 @@ def _summary(recording: Recording) -> str:
     )
 
 
-def _doubts(recording: Recording, settings: Settings) -> Iterator[str]:
+def _warnings(recording: Recording, settings: Settings) -> Iterator[str]:
     if recording.largest_v > 1.001 * settings.full_scale_nv / 1e9:
         yield (
             f"warning: values of up to {_volts(recording.largest_v, recording)} are far above the "
             "mains, and clip; if they are real, give --nominal-voltage"
         )
-    if not (survey := recording.survey):
+    if not (mains := recording.mains):
         return
-    if survey.nominal_hz != settings.nominal_hz:
-        yield f"warning: the signal is nearer to {survey.nominal_hz} Hz; see --nominal-frequency"
-    ratio = settings.nominal_nv / 1e9 / survey.normal_v
+    if mains.nominal_hz != settings.nominal_hz:
+        yield f"warning: the signal is nearer to {mains.nominal_hz} Hz; see --nominal-frequency"
+    ratio = settings.nominal_nv / 1e9 / mains.normal_v
     if ratio and not 1 / FAR_FROM_NOMINAL < ratio < FAR_FROM_NOMINAL:
         yield (
-            f"warning: the channels' usual RMS is {_volts(survey.normal_v, recording)}, "
+            f"warning: the channels' usual RMS is {_volts(mains.normal_v, recording)}, "
             "far from the nominal voltage"
         )
 

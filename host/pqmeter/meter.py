@@ -7,8 +7,7 @@ from typing import Literal
 from pqmeter_firmware import formats
 from pqmeter_firmware.settings import FIELDS
 
-from .reading import Reading
-from .records import Record, parse
+from .records import Reading, Record, parse
 from .reference import firmware_meter
 from .scaling import quantise, settings_for
 

@@ -10,7 +10,7 @@ from pqmeter_firmware.settings import Settings
 Codes = tuple[int, int, int]
 
 HEADROOM = 1.5  # for the peaks between samples, and the ringing of a resampled step
-WILD = 4  # times the highest peak of the mains
+OUTLIER_RATIO = 4  # times the highest peak of the mains
 
 
 def settings_for(full_scale_v: float, nominal_hz: int, report_rate: int) -> Settings:
@@ -23,8 +23,8 @@ def full_scale_for(largest_v: float, mains_peak_v: float = 0, nominal_v: float =
     """A round peak voltage that holds the signal. Values far above any swell of the mains are
     left to clip, since making room for them could push the mains below the meter's floor."""
     nominal_peak_v = math.sqrt(2) * nominal_v
-    wild_v = WILD * max(mains_peak_v, nominal_peak_v) if mains_peak_v else math.inf
-    peak_v = max(min(largest_v, wild_v), nominal_peak_v)
+    outlier_v = OUTLIER_RATIO * max(mains_peak_v, nominal_peak_v) if mains_peak_v else math.inf
+    peak_v = max(min(largest_v, outlier_v), nominal_peak_v)
     return max(float(f"{HEADROOM * peak_v:.2g}"), 1e-9) if peak_v else 1.0
 
 

@@ -4,8 +4,9 @@ import json
 from datetime import UTC, datetime
 
 from pqmeter.analysis import FileOptions
-from pqmeter.reporting import en50160, source
-from pqmeter.reporting.study import Study
+from pqmeter.reporting import en50160
+from pqmeter.reporting.inputs import source
+from pqmeter.reporting.summary import Summary
 from pqmeter.reporting.verdict import verdict
 
 WEEK_S = 7 * 86_400
@@ -55,10 +56,10 @@ class Report:
     def __init__(self, path, **options):
         given = FileOptions(**options)
         with source.opened(path, given, lambda settings: settings) as opened:
-            self.study = Study(opened, opened.entries, given)
+            self.summary = Summary(opened, opened.entries, given)
         self.notes = opened.notes()
-        self.assessment = en50160.assess(self.study)
-        self.verdict = words = verdict(self.study, self.assessment)
+        self.assessment = en50160.assess(self.summary)
+        self.verdict = words = verdict(self.summary, self.assessment)
         self.text = " ".join([words.headline, *words.findings, *words.caveats])
 
     def finding(self, limit):

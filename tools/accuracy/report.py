@@ -5,9 +5,8 @@ from multiprocessing import Pool
 
 import numpy as np
 
-from pqmeter.hil.cases import honesty, p_class, papers
-from pqmeter.hil.cases.judging import Row, judge
-from pqmeter.hil.cases.trial import Case, Profile
+from pqmeter.hil.cases import abnormal_inputs, p_class, papers
+from pqmeter.hil.cases.trial import Case, Profile, Row, judge
 
 from . import bounds, endurance, field, lost_ticks
 
@@ -16,7 +15,7 @@ TABLES: list[tuple[str, Profile, list[Case]]] = [
     ("Profile `precise` on field recordings", "precise", field.CASES),
     ("Profile `fast`", "fast", p_class.CASES),
 ]
-HONESTY = honesty.CASES + lost_ticks.CASES + endurance.CASES
+ABNORMAL = abnormal_inputs.CASES + lost_ticks.CASES + endurance.CASES
 
 
 def sections(seeds: Sequence[int]) -> Iterator[tuple[str, bool]]:
@@ -44,7 +43,7 @@ def sections(seeds: Sequence[int]) -> Iterator[tuple[str, bool]]:
                 text += _bounds(own)
             yield text, all(row.met for row in own)
 
-        precise, fast = rows(HONESTY, "precise"), rows(HONESTY, "fast")
+        precise, fast = rows(ABNORMAL, "precise"), rows(ABNORMAL, "fast")
         text = _table("Never a confident wrong number", "precise", precise, "fast", fast)
         yield text, all(row.met for row in precise + fast)
 

@@ -1,3 +1,3 @@
 """One module for each command: options and printing, around the library."""
 
-SHARED = ("options", "output")  # the modules that are not commands
+SHARED = ("options", "file_options", "output", "comparison_output")  # these are not commands

@@ -8,9 +8,9 @@ import click
 from pqmeter_firmware.settings import Settings
 
 from .. import analysis, devices
-from ..file_options import FILE, overridden, with_file_options, with_thresholds
 from ..recordings import Recording
 from . import options
+from .file_options import FILE, overridden, with_file_options, with_thresholds
 from .output import print_result, tell, with_progress
 
 LOCK_TIME_S = {"precise": 0.03, "fast": 0.06}
@@ -54,6 +54,6 @@ def _why_unlocked(recording: Recording, settings: Settings) -> str:
     what = "the recording" if len(recording.sections) == 1 else "each stretch between the gaps"
     if longest_s < (lock_s := LOCK_TIME_S[settings.profile]):
         return f"{what} is too short; locking takes {lock_s} s"
-    if recording.survey and longest_s < 2 / settings.report_rate:
+    if recording.mains and longest_s < 2 / settings.report_rate:
         return f"{what} is short; try a higher --report-rate"
     return "there is no signal that is steady and from 35 to 75 Hz; check the channels and the rate"

@@ -40,8 +40,8 @@ def calibrate(
     device: str | None, voltage: float, frequency: float | None, seconds: float, dry_run: bool
 ) -> None:
     """Calibrate a board against a balanced source, or one signal on all its inputs."""
-    from .. import calibrating  # slow to load, and other commands seldom need them
     from ..devices.live import opened_console
+    from ..live import calibration  # slow to load, and other commands seldom need them
 
     with opened_console(device) as console:
         if console.values("info")["source"] == "demo":
@@ -50,9 +50,9 @@ def calibrate(
         samples = _samples(console, setup.shown("track_bias"), seconds)
         try:
             channels = 1 if setup.settings.connection == "single-phase" else 3
-            measured = calibrating.measure(samples, channels)
-            texts = calibrating.corrections(setup, measured, voltage, frequency)
-        except calibrating.WiringError as mistake:
+            measured = calibration.measure(samples, channels)
+            texts = calibration.corrections(setup, measured, voltage, frequency)
+        except calibration.WiringError as mistake:
             tell(f"not calibrated: {mistake}")
             sys.exit(1)
         if (heard_hz := 60 if measured.frequency_hz > 55 else 50) != setup.settings.nominal_hz:
@@ -71,8 +71,8 @@ def calibrate(
 
 def _samples(console: "Console", track_bias: str, seconds: float) -> "list[Codes]":
     """The longest unbroken run, with the bias left in so that it can be measured."""
-    from ..capturing import LiveSamples
     from ..devices.live import temporarily
+    from ..live.capture import LiveSamples
 
     count = max(2 * LEAST_SAMPLES, round(seconds * SAMPLE_RATE_HZ))
     runs: list[list[Codes]] = [[]]

@@ -20,25 +20,26 @@ from .output import progress_bar, tell
 @click.option("--force", is_flag=True, help="Overwrite the file if it exists.")
 def capture(device: str | None, output: Path, seconds: float, event: bool, force: bool) -> None:
     """Save a board's samples, for `analyze` to replay."""
-    from .. import capturing  # slow to load, and other commands seldom need them
+    # Slow to load, and other commands seldom need them.
     from ..devices.live import opened_console
+    from ..live.capture import LiveSamples, event_waveform, write_capture
 
     if output.exists() and not force:
         raise click.UsageError(f"{output} exists; choose another name, or give --force")
     with opened_console(device) as console:
         settings = console.settings()
         if event:
-            start_s, waveform = capturing.event_waveform(console)
+            start_s, waveform = event_waveform(console)
             with output.open("w", encoding="ascii") as file:
-                capturing.write_capture(file, settings, waveform)
+                write_capture(file, settings, waveform)
             tell(f"wrote {output}: {len(waveform)} samples, from {start_s} s of the board's time")
             return
         count = max(1, round(seconds * SAMPLE_RATE_HZ))
-        live = capturing.LiveSamples(console, count)
+        live = LiveSamples(console, count)
         with progress_bar("Capturing", count) as advance, closing(live.fetch(advance)) as samples:
             first = next(samples)  # no file is touched unless there is something to put in it
             with output.open("w", encoding="ascii") as file:
-                capturing.write_capture(file, settings, chain([first], samples))
+                write_capture(file, settings, chain([first], samples))
     tell(f"wrote {output}: {live.periods / SAMPLE_RATE_HZ:g} s")
     if live.periods < count:
         tell("warning: the link is slower than the samples, so the board's buffer set the length")

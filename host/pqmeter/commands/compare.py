@@ -11,8 +11,8 @@ import click
 
 from .. import analysis
 from ..errors import PqmeterError
-from ..file_options import FILE, with_file_options
 from . import options
+from .file_options import FILE, with_file_options
 from .output import tell
 
 T = TypeVar("T")
@@ -102,28 +102,31 @@ def _on_recording(
     output: Path | None,
 ) -> None:
     from .. import pages
-    from ..comparison import page, printing, tables
-    from ..comparison.on_recording import Contest
+    from ..comparison.on_recording import RecordingComparison
+    from ..comparison.output import page, tables
+    from . import comparison_output
 
     waveform = analysis.prepare(file, file_options)
     settings, unit, notes = waveform.settings, waveform.recording.unit, list(waveform.notes)
-    contest = Contest(waveform.volts(), settings.nominal_hz, settings.full_scale_nv / 1e9, given_hz)
-    if len(contest.stretches) > 1:
+    comparison = RecordingComparison(
+        waveform.volts(), settings.nominal_hz, settings.full_scale_nv / 1e9, given_hz
+    )
+    if len(comparison.stretches) > 1:
         notes.append("every method starts afresh after a gap")
     if settings.connection == "single-phase":
         notes.append("B and C count as zero, so V+ and V- are each a third of the voltage")
     for note in notes:
         tell(note)
 
-    outcomes = [contest.run(name) for name in _with_progress(names)]
+    outcomes = [comparison.run(name) for name in _with_progress(names)]
     figures = [outcome.figures for outcome in outcomes]
     if output_format == "table":
-        printing.print_table(tables.of_recording(figures, unit))
+        comparison_output.print_table(tables.of_recording(figures, unit))
         if (harmonics := tables.of_harmonics(figures)).rows:
-            printing.print_table(harmonics)
-        printing.print_text(tables.RECORDING_KEY)
+            comparison_output.print_table(harmonics)
+        comparison_output.print_text(tables.RECORDING_KEY)
     else:
-        printing.print_records(figures, output_format)
+        comparison_output.print_records(figures, output_format)
     if output:
         pages.save(output, page.of_recording(file.name, unit, notes, outcomes))
 
@@ -132,9 +135,10 @@ def _on_papers(
     papers: Sequence[str], names: Sequence[str], seeds: int, output_format: str, output: Path | None
 ) -> None:
     from .. import pages
-    from ..comparison import page, printing, tables
     from ..comparison.experiments import PAPERS
-    from ..comparison.experiments.conduct import Result, conduct
+    from ..comparison.experiments.runner import Result, run_experiment
+    from ..comparison.output import page, tables
+    from . import comparison_output
 
     work = [
         (paper, replace(experiment, rivals=rivals))
@@ -149,14 +153,14 @@ def _on_papers(
         )
     results: dict[str, list[Result]] = {}
     for paper, experiment in _with_progress(work):
-        results.setdefault(paper, []).append(conduct(experiment, seeds))
+        results.setdefault(paper, []).append(run_experiment(experiment, seeds))
 
     if output_format == "table":
-        printing.print_papers(results)
-        printing.print_table(tables.tally(results))
-        printing.print_text(tables.papers_key(seeds))
+        comparison_output.print_papers(results)
+        comparison_output.print_table(tables.tally(results))
+        comparison_output.print_text(tables.papers_key(seeds))
     else:
-        printing.print_records(list(printing.records_of(results)), output_format)
+        comparison_output.print_records(list(comparison_output.records_of(results)), output_format)
     if output:
         pages.save(output, page.of_papers(results, seeds))
 

@@ -8,10 +8,10 @@ import click
 from rich.console import Console
 from rich.live import Live
 
-from .. import demo_grid, devices, signals
-from ..live_view import LiveView, describe
-from ..reading import Reading
-from ..records import Record, parse
+from .. import devices, signals
+from ..live import demo_grid
+from ..live.view import LiveView, describe
+from ..records import Reading, Record, parse
 from ..scaling import quantise, settings_for
 from . import options
 from .output import print_result

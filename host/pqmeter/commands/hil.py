@@ -9,9 +9,9 @@ from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 
 from .. import analysis
 from ..errors import DeviceError, PqmeterError
-from ..file_options import FILE, overridden, with_file_options
 from ..hil import options as choices
 from . import options
+from .file_options import FILE, overridden, with_file_options
 from .output import print_result, tell
 
 _OUTPUT = click.Path(path_type=Path, dir_okay=False, writable=True)
@@ -99,8 +99,9 @@ def hil(
     """
     choices.require_numpy()
     from .. import pages
-    from ..hil import junit as junit_xml
-    from ..hil import page, runner, suites, table
+    from ..hil import runner, suites
+    from ..hil.output import junit as junit_xml
+    from ..hil.output import page, table
 
     setup = choices.Setup(**about_the_route)
     for output in (junit, html):

@@ -6,10 +6,11 @@ from pathlib import Path
 import click
 from rich.cells import cell_len
 
-from ..file_options import FILE, rate, reading_bar
-from ..recordings import Recording, opened, phases, read_source
-from ..recordings.channels import Choice, as_option
+from ..recordings import Recording, opened, read_source
+from ..recordings.channels import naming
+from ..recordings.channels.choice import Choice, as_option
 from ..recordings.source import Channel
+from .file_options import FILE, rate, reading_bar
 from .output import print_result, tell
 
 MOST_SECTIONS = 20
@@ -21,14 +22,14 @@ MOST_SECTIONS = 20
 def info(file: Path, rate_hz: float | None) -> None:
     """List a recording's channels, rates and length."""
     with opened(file) as source:
-        candidates = phases.candidates(source.channels)
-        trios = phases.trios(candidates)
+        candidates = naming.candidates(source.channels)
+        trios = naming.trios(candidates)
         _show([("format", source.kind)])
         _show(list(_channels(source.channels)))
         _show([("voltages", f"--channels {as_option(trio)}") for trio in trios])
         # The channels stand even if the times turn out to be unreadable.
-        witnesses = trios[0] if trios else (candidates or source.channels)[:1]
-        choice = Choice(witnesses, [1] * len(witnesses))
+        timed = trios[0] if trios else (candidates or source.channels)[:1]
+        choice = Choice(timed, [1] * len(timed))
         recording = read_source(source, choice, rate_hz, reading_bar)
     _show(list(_times(recording)))
     for note in recording.notes:

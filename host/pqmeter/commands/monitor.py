@@ -14,8 +14,8 @@ from rich.console import Console
 from rich.live import Live
 
 from .. import records
-from ..live_view import LiveView, describe
-from ..reading import Reading
+from ..live.view import LiveView, describe
+from ..records import Reading
 from . import options
 from .output import print_result, tell
 
@@ -49,11 +49,12 @@ def monitor(
 
     A terminal gets a live view. A pipe, or --format, gets plain lines.
     """
-    from .. import monitoring  # slow to load, and other commands seldom need them
+    # Slow to load, and other commands seldom need them.
     from ..devices.live import opened_console
+    from ..live.monitor import watch
 
     console = Console()
-    watched = monitoring.watch(lambda: opened_console(device), report_rate)
+    watched = watch(lambda: opened_console(device), report_rate)
     with suppress(KeyboardInterrupt), closing(watched):
         entries = _logged(_for(seconds or math.inf, watched), log)
         if output_format or not (sys.stdout.isatty() and console.is_interactive):
@@ -74,7 +75,7 @@ def _for(seconds: float, entries: Iterable[Entry | None]) -> Iterator[Entry]:
 
 
 def _logged(entries: Iterable[Entry], path: Path | None) -> Iterator[Entry]:
-    from ..log_file import LogFile
+    from ..live.log_file import LogFile
 
     if path is None:
         yield from entries
@@ -86,7 +87,7 @@ def _logged(entries: Iterable[Entry], path: Path | None) -> Iterator[Entry]:
 
 
 def _print(entries: Iterable[Entry], style: str) -> None:
-    from ..log_file import CSV_HEADER, csv_line, json_line
+    from ..live.log_file import CSV_HEADER, csv_line, json_line
 
     header = CSV_HEADER if style == "csv" else ""
     for entry in entries:

@@ -9,12 +9,12 @@ from click.core import ParameterSource
 
 from ..analysis import FileOptions
 from ..errors import PqmeterError
-from ..file_options import FILE, overridden, with_file_options, with_thresholds
+from .file_options import FILE, overridden, with_file_options, with_thresholds
 from .output import print_result, progress_bar, tell
 
 if TYPE_CHECKING:
-    from ..reporting.entries import Entry
-    from ..reporting.source import Source
+    from ..reporting.inputs.entries import Entry
+    from ..reporting.inputs.source import Source
 
 _OUTPUT = click.Path(path_type=Path, dir_okay=False)
 _FOR_LOGS_TOO = {"file", "output", "events", "nominal_hz", "nominal_v"}
@@ -35,22 +35,24 @@ def report(
     It opens with the verdict against EN 50160, which is also printed.
     """
     from .. import pages  # slow to load
-    from ..reporting import en50160, event_table, page, source
-    from ..reporting.study import Study
+    from ..reporting import en50160
+    from ..reporting.inputs import source
+    from ..reporting.output import event_table, page
+    from ..reporting.summary import Summary
     from ..reporting.verdict import verdict
 
     _check_outputs(file, [output, events] if events else [output])
     with source.opened(file, file_options, lambda s: overridden(s, **thresholds)) as opened:
         if opened.is_log:
             _refuse_recording_options()
-        study = Study(opened, _with_bar(opened), file_options)
+        summary = Summary(opened, _with_bar(opened), file_options)
     for note in opened.notes():
         tell(note)
-    assessment = en50160.assess(study)
-    words = verdict(study, assessment)
-    pages.save(output, page.render(study, assessment, words))
+    assessment = en50160.assess(summary)
+    words = verdict(summary, assessment)
+    pages.save(output, page.render(summary, assessment, words))
     if events:
-        event_table.save_events(events, study)
+        event_table.save_events(events, summary)
     print_result(f"{words.headline}\n".encode())
 
 

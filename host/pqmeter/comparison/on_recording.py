@@ -13,8 +13,7 @@ from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 
 from .methods import METHODS, Method, Setup
 from .methods.ekf3 import waveforms
-from .thinning import Curve, thinned
-from .trace import Series, Trace, record
+from .trace import Curve, Series, Trace, record, thinned
 
 CLOSING_S = 0.2  # the span of the closing mean and spread
 REBUILT_S = 0.06
@@ -29,7 +28,7 @@ class Outcome:
     rebuilt: tuple[Series, Series]  # the last few cycles: their times, and `ekf3.waveforms`
 
 
-class Contest:
+class RecordingComparison:
     """Holds the samples of a recording at 2 kHz. Among them an `int` is a gap of that length."""
 
     def __init__(

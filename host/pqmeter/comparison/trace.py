@@ -1,6 +1,7 @@
 """Runs a method, and keeps what it said at every sample."""
 
 import cmath
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,9 +14,11 @@ from .methods.interface import Samples
 
 Series = NDArray[np.floating[Any]]
 Phasors = NDArray[np.complexfloating[Any, Any]]
+Curve = list[tuple[float, float]]  # times and values; NaN breaks the line
 
 PLAUSIBLE = (0.5, 1.5)  # a final frequency, over the nominal one
 RUNAWAY = 1e6  # per unit
+BUCKETS = 600  # of a curve that is thinned for drawing
 
 
 @dataclass
@@ -66,3 +69,15 @@ def _check(values: Iterable[complex | None]) -> None:
     for value in values:
         if value is not None and not (cmath.isfinite(value) and abs(value) < RUNAWAY):
             raise OverflowError
+
+
+def thinned(t_s: Series, values: Series, whole_length: int | None = None) -> Curve:
+    """The least and the greatest value of each bucket, in their order. `whole_length` is that of
+    the series that this one is a part of."""
+    size = math.ceil((whole_length or len(values)) / BUCKETS)
+    kept = []
+    for start in range(0, len(values), size):
+        bucket = values[start : start + size]
+        ends = [0] if np.isnan(bucket).all() else [np.nanargmin(bucket), np.nanargmax(bucket)]
+        kept += [start + index for index in np.unique(ends).tolist()]
+    return list(zip(t_s[kept].tolist(), values[kept].tolist(), strict=True))

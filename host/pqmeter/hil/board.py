@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import DeviceError
-from ..reading import Reading
+from ..records import Reading
 from ..signals import Signal, play
 from . import suites
 from .cases.trial import Profile, Stimulus
@@ -13,7 +13,7 @@ from .checks import Check
 from .options import Setup
 from .results import Outcome
 from .route import MeterFault, Route
-from .scenario import HEADROOM
+from .scenarios.scenario import HEADROOM
 
 
 class Board:

@@ -9,13 +9,11 @@ from pqmeter_firmware.settings import Settings
 
 from ..devices.injection import Stream
 from ..errors import DeviceError
-from . import traces
-from .cases.judging import judge
-from .cases.trial import Case, Limit, Profile, Stimulus, Trial
+from .cases.trial import Case, Limit, Profile, Stimulus, Trial, judge
 from .dac.route import DacRoute
-from .results import Figure, Outcome
+from .results import Figure, Outcome, error_traces
 from .route import MeterFault, Route
-from .serial_route import RESUMES_WITHIN_S, SerialRoute
+from .serial.route import RESUMES_WITHIN_S, SerialRoute
 
 IDENTICAL = Limit("differences from the reference", 0)
 _SERIAL_ONLY = "only --via serial can give it exact samples, and a reading at each"
@@ -58,7 +56,7 @@ class Accuracy(Check):
 
         def run(stimulus: Stimulus) -> Trial:
             trial = route.trial(stimulus)
-            outcome.plots = outcome.plots or traces.of_trial(trial)
+            outcome.plots = outcome.plots or error_traces(trial)
             if isinstance(route, DacRoute):
                 discounted.append(route.discounted(trial))
             return trial

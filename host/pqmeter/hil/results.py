@@ -4,9 +4,13 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .cases.trial import Limit
+import numpy as np
+
+from .cases.trial import Limit, Series, Trial
 
 Verdict = Literal["pass", "fail", "skip", "error"]
+
+MOST_POINTS = 250  # of a trace
 
 
 @dataclass(frozen=True)
@@ -99,3 +103,22 @@ def number(value: float) -> str:
     if not math.isfinite(value):
         return "none"
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}".replace("e-0", "e-")
+
+
+def error_traces(trial: Trial) -> dict[str, dict[str, Trace]]:
+    """Thinned for plotting. Nothing if the meter was never locked, or there was no signal."""
+    size = np.max(abs(trial.true), initial=0)
+    if not (trial.locked.any() and size):
+        return {}
+    volts = {"V+": trial.pos, "V-": trial.neg, "V0": trial.zero, "worst phase": trial.phase}
+    return {
+        "Frequency error, mHz": {"frequency": _thinned(trial, trial.mhz)},
+        "Voltage error, %": {name: _thinned(trial, 100 * e / size) for name, e in volts.items()},
+    }
+
+
+def _thinned(trial: Trial, error: Series) -> Trace:
+    """Each point is the worst of its neighbours, so that no peak is lost."""
+    starts = np.arange(0, len(error), -(-len(error) // MOST_POINTS))
+    worst = np.fmax.reduceat(np.where(trial.locked, error, np.nan), starts)
+    return Trace(trial.t[starts].round(4).tolist(), [float(f"{x:.3g}") for x in worst])

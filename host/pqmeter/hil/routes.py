@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
 from .. import devices
-from .dac.modelled import ModelledLoop
 from .dac.rig import Rig
 from .dac.route import DacRoute, Loop
+from .dac.simulation.modelled import ModelledLoop
 from .dac.wired import WiredLoop
-from .loopback import Loopback
 from .options import WITHOUT_PINS, Setup
 from .route import Route
-from .serial_route import SerialRoute
+from .serial.loopback import Loopback
+from .serial.route import SerialRoute
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def _loop(setup: Setup, stack: ExitStack) -> Loop:
         return ModelledLoop(stack.enter_context(devices.opened(setup.device)))
     if setup.rig is None:
         meter = devices.emulated_pico()
-        from .dac.emulated import emulated_loop  # rp2040py is optional
+        from .dac.simulation.emulated import emulated_loop  # rp2040py is optional
 
         return stack.enter_context(closing(emulated_loop(meter, setup.dac)))
     meter_port, rig_port = (

@@ -10,13 +10,13 @@ from pqmeter_firmware.settings import Settings
 from .. import analysis
 from ..devices.injection import Stream
 from ..errors import PqmeterError
-from . import hostile, scenario_file
-from .cases import honesty, p_class, papers
+from .cases import abnormal_inputs, hostile, p_class, papers
 from .cases.trial import Case, Profile
 from .checks import Accuracy, Check, Identity, Resumption
 from .options import SEEDS, SUITES, WITHOUT_PINS, Setup
+from .scenarios import scenario_file
 
-QUICK = Path(__file__).with_name("quick")
+QUICK = Path(__file__).parent / "scenarios" / "quick"
 PROFILES: tuple[Profile, ...] = ("precise", "fast")
 _HOSTILE_SAMPLES = 1500
 
@@ -32,8 +32,8 @@ def suite(name: str, setup: Setup, seeds: int = SEEDS) -> list[Check]:
     if name == "p-class":
         return cases(p_class.CASES, "fast")
     if name == "hostile":
-        honest = [check for p in PROFILES for check in cases(honesty.CASES, p, f"{p}: ")]
-        return honest + list(_raw(setup))
+        judged = [check for p in PROFILES for check in cases(abnormal_inputs.CASES, p, f"{p}: ")]
+        return judged + list(_raw(setup))
     raise PqmeterError(f"no suite is called {name!r}; try {', '.join(SUITES)}")
 
 

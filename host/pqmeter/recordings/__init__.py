@@ -10,14 +10,15 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from ..errors import RecordingError
-from . import binary, phases
-from .channels import Choice, choose
-from .comtrade_file import is_cff, is_cfg, open_cff, open_pair
-from .csv_file import open_csv
+from .channels import naming
+from .channels.choice import Choice, choose
+from .comtrade.files import is_cff, is_cfg, open_cff, open_pair
+from .decoding import binary
 from .loading import load
 from .recording import Recording
 from .source import Source
-from .wav_file import is_wav, open_wav
+from .tables.csv_file import open_csv
+from .wav import is_wav, open_wav
 
 __all__ = ["Progress", "Recording", "no_progress", "opened", "read_recording", "read_source"]
 
@@ -118,7 +119,7 @@ def _seekable(path: Path, files: ExitStack) -> IO[bytes]:
 def _refuse_if_too_short(source: Source, rate_hz: float | None) -> None:
     """Spares the user a choice of channels that would be of no use."""
     recording = None
-    several = len(phases.trios(phases.candidates(source.channels))) > 1
+    several = len(naming.trios(naming.candidates(source.channels))) > 1
     if several and source.clock.rates and binary.bytes_left(source.stream) < SMALL_BYTES:
         with suppress(RecordingError):
             recording = read_source(source, Choice(source.channels[:1], [1]), rate_hz)

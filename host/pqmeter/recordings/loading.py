@@ -6,15 +6,15 @@ from itertools import compress, groupby
 
 from ..errors import RecordingError
 from . import limits
-from .channels import Choice
+from .channels.choice import Choice
 from .column import Column
-from .gaps import gap_notes, without
-from .rate_table import WANDER, sections_by_rates
+from .mains import estimate_mains
 from .recording import Recording
-from .sections import Section, check_count
 from .source import Source
-from .stamps import Unwrapper, sections_by_stamps
-from .survey import survey
+from .timebase.gaps import gap_notes, without
+from .timebase.rate_table import WANDER, sections_by_rates
+from .timebase.sections import Section, check_count
+from .timebase.stamps import Unwrapper, sections_by_stamps
 
 LARGEST_STAMP = 1e30
 TICK_NAMES = {1: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns", 86_400: "days"}
@@ -97,7 +97,7 @@ def load(
         except RecordingError as error:
             outcomes.append(error)
         else:
-            if recording.survey:
+            if recording.mains:
                 return recording
             outcomes.append(recording)
     if isinstance(outcomes[0], RecordingError):
@@ -145,7 +145,7 @@ def _recording(
         timeline,
         sections,
         samples.largest,
-        survey(samples.phases, sections) if samples.phases else None,
+        estimate_mains(samples.phases, sections) if samples.phases else None,
         notes,
         source.nominal_hz,
         source.settings,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pqmeter_firmware.settings import Settings
 
 from .column import Column
-from .sections import Section
+from .mains import MainsEstimate
 from .source import Channel
-from .survey import Survey
+from .timebase.sections import Section
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Recording:
     timeline: Sequence[Section]  # as the file's clock has it, with slow sections
     sections: Sequence[Section]  # the waveform in it that has every value
     largest_v: float
-    survey: Survey | None
+    mains: MainsEstimate | None
     notes: Sequence[str]
     nominal_hz: int | None  # as the file declares it
     settings: Settings | None  # of the board that captured it

@@ -10,9 +10,9 @@ from itertools import accumulate
 from pqmeter_firmware.layout import ORDERS
 
 from ..records import FIRST_ORDER
-from .entries import NAN, THD, U2
-from .intervals import Interval
-from .study import FROM_SIGNAL, Study
+from .aggregation.intervals import Interval
+from .inputs.entries import NAN, THD, U2
+from .summary import FROM_SIGNAL, Summary
 
 WEEK_S = 7 * 86_400
 YEAR_S = 365 * 86_400
@@ -90,42 +90,46 @@ class Assessment:
 Percents = Callable[[Interval], Sequence[float]]  # by phase
 
 
-def assess(study: Study) -> Assessment:
+def assess(summary: Summary) -> Assessment:
     def frequency(interval: Interval) -> list[float]:
-        return [100 * interval.values[0] / study.nominal_hz_of(interval.run) - 100]
+        return [100 * interval.values[0] / summary.nominal_hz_of(interval.run) - 100]
 
     def voltage(interval: Interval) -> list[float]:
-        volts = interval.values[study.voltages.start : study.voltages.stop]
-        return [100 * each / study.nominal_v_of(interval.run) - 100 for each in volts]
+        volts = interval.values[summary.voltages.start : summary.voltages.stop]
+        return [100 * each / summary.nominal_v_of(interval.run) - 100 for each in volts]
 
     def judged(limit: Limit, intervals: list[Interval], places: Sequence[int]) -> Finding:
-        return _judge(study, limit, intervals, lambda each: [each.values[p] for p in places])
+        return _judge(summary, limit, intervals, lambda each: [each.values[p] for p in places])
 
-    main = [_judge(study, limit, study.frequencies, frequency) for limit in FREQUENCY_LIMITS]
+    main = [_judge(summary, limit, summary.frequencies, frequency) for limit in FREQUENCY_LIMITS]
     for limit in VOLTAGE_LIMITS:
-        finding = _judge(study, limit, study.aggregates, voltage)
-        main.append(_without_nominal(finding) if study.nominal_v_origin == FROM_SIGNAL else finding)
-    if study.is_reversed:
+        finding = _judge(summary, limit, summary.aggregates, voltage)
+        main.append(
+            _without_nominal(finding) if summary.nominal_v_origin == FROM_SIGNAL else finding
+        )
+    if summary.is_reversed:
         main.append(Finding(UNBALANCE_LIMIT, Outcome.UNJUDGED, "the rotation is reversed"))
-    elif study.connection != "single-phase":
-        main.append(judged(UNBALANCE_LIMIT, study.aggregates, [U2]))
-    main.append(judged(THD_LIMIT, study.aggregates, THD))
+    elif summary.connection != "single-phase":
+        main.append(judged(UNBALANCE_LIMIT, summary.aggregates, [U2]))
+    main.append(judged(THD_LIMIT, summary.aggregates, THD))
 
     harmonics = {}
     for order, high in HARMONICS_PCT.items():
         places = range(order - FIRST_ORDER, 3 * ORDERS, ORDERS)
-        finding = judged(Limit(f"harmonic {order}", 0, high, 0.95), study.harmonics, places)
-        if finding.percentiles and order <= study.highest_order:
+        finding = judged(Limit(f"harmonic {order}", 0, high, 0.95), summary.harmonics, places)
+        if finding.percentiles and order <= summary.highest_order:
             harmonics[order] = finding
-    return Assessment(main, harmonics, _covers(study, WEEK_S))
+    return Assessment(main, harmonics, _covers(summary, WEEK_S))
 
 
-def _covers(study: Study, period_s: int) -> bool:
-    coverage = study.coverage
+def _covers(summary: Summary, period_s: int) -> bool:
+    coverage = summary.coverage
     return coverage.span_s >= period_s - 600 and coverage.covered_s >= LEAST_COVERED * period_s
 
 
-def _judge(study: Study, limit: Limit, intervals: list[Interval], percents: Percents) -> Finding:
+def _judge(
+    summary: Summary, limit: Limit, intervals: list[Interval], percents: Percents
+) -> Finding:
     """Short of intervals that count, it goes by unfinished ones, and short of those it only
     shows the flagged ones."""
     rows = [(each, row) for each in intervals if not all(map(math.isnan, row := percents(each)))]
@@ -155,7 +159,7 @@ def _judge(study: Study, limit: Limit, intervals: list[Interval], percents: Perc
         return finding
     length_s = intervals[0].length_s
     outcome, share, reason = min(
-        (_judge_phase(study, limit, length_s, phase) for phase in phases if phase),
+        (_judge_phase(summary, limit, length_s, phase) for phase in phases if phase),
         key=lambda result: (result[0].rank, result[1]),
     )
     if not counted:
@@ -165,7 +169,7 @@ def _judge(study: Study, limit: Limit, intervals: list[Interval], percents: Perc
 
 
 def _judge_phase(
-    study: Study, limit: Limit, length_s: int, values: list[tuple[float, float]]
+    summary: Summary, limit: Limit, length_s: int, values: list[tuple[float, float]]
 ) -> tuple[Outcome, float, str]:
     in_a_period = limit.period_s / length_s
     periods = list(_periods(limit, length_s, values))
@@ -179,7 +183,7 @@ def _judge_phase(
     holds = share >= limit.share - _ROUNDING
     if beyond_repair:
         return Outcome.FAILED, share, ""
-    if not _covers(study, limit.period_s):
+    if not _covers(summary, limit.period_s):
         reason = f"under a {'year' if limit.period_s == YEAR_S else 'week'} of data"
     elif not filled:
         reason = "too few values count"

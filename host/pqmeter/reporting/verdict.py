@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from . import itic
+from .aggregation.events import UNSEEN, VoltageEvent
 from .en50160 import LEAST_COUNTED, WEEK_S, YEAR_S, Assessment, Finding, Limit, Outcome
-from .entries import RMS
-from .incidents import UNSEEN, Incident
-from .study import FROM_SIGNAL, Study
+from .inputs.entries import RMS
+from .summary import FROM_SIGNAL, Summary
 from .wording import count, duration, listed, percent, volts
 
 _MOST_LOW_VOLTAGE_V = 1000
@@ -23,13 +23,17 @@ class Verdict:
     caveats: list[str]
 
 
-def verdict(study: Study, assessment: Assessment) -> Verdict:
-    tone, headline = _headline(study, assessment)
-    if study.is_demo:
+def verdict(summary: Summary, assessment: Assessment) -> Verdict:
+    tone, headline = _headline(summary, assessment)
+    if summary.is_demo:
         tone = "warn"
         headline = f"This is the board's built-in demo signal, and no real supply. {headline}"
-    findings = [*_limits(assessment), *_events(study), *_extent(study, assessment)]
-    caveats = [*_doubts(study), *_methods(study, assessment), _unmeasured(study, assessment)]
+    findings = [*_limits(assessment), *_events(summary), *_extent(summary, assessment)]
+    caveats = [
+        *_warnings(summary),
+        *_methods(summary, assessment),
+        _unmeasured(summary, assessment),
+    ]
     return Verdict(tone, headline, findings, caveats)
 
 
@@ -46,16 +50,16 @@ def rule(limit: Limit) -> str:
     )
 
 
-def _headline(study: Study, assessment: Assessment) -> tuple[str, str]:
-    covered = duration(study.coverage.covered_s)
+def _headline(summary: Summary, assessment: Assessment) -> tuple[str, str]:
+    covered = duration(summary.coverage.covered_s)
     if failed := _having(assessment, Outcome.FAILED):
         return "fail", f"The supply does not meet EN 50160: it fails on {_names(failed)}."
-    if not study.digest.readings["locked"]:
+    if not summary.accumulator.readings["locked"]:
         return "warn", f"No verdict: the meter found no mains to lock to in {covered} of data."
     outside = _having(assessment, Outcome.OUTSIDE)
     seen = f" So far the supply is outside the limits on {_names(outside)}." if outside else ""
     if not assessment.has_a_week:
-        lack = "is too short" if study.coverage.span_s < WEEK_S - 600 else "has too many gaps"
+        lack = "is too short" if summary.coverage.span_s < WEEK_S - 600 else "has too many gaps"
         return "warn", (
             f"No verdict: the data {lack}. It covers {covered}, and EN 50160 takes a week.{seen}"
         )
@@ -72,7 +76,7 @@ def _headline(study: Study, assessment: Assessment) -> tuple[str, str]:
             "warn",
             f"No final verdict on {_names(undecided or assessment.main)}: {reasons}.{seen}",
         )
-    gaps = " with gaps" if study.coverage.holes else ""
+    gaps = " with gaps" if summary.coverage.holes else ""
     return "pass", (
         f"The supply meets the EN 50160 limits that were measured, over {covered} of data{gaps}."
     )
@@ -100,56 +104,56 @@ def _limits(assessment: Assessment) -> Iterator[str]:
         yield f"Not judged, since {reason}: {names}."
 
 
-def _events(study: Study) -> Iterator[str]:
-    incidents = study.incidents
-    if not incidents:
-        if study.digest.readings["locked"]:
+def _events(summary: Summary) -> Iterator[str]:
+    events = summary.events
+    if not events:
+        if summary.accumulator.readings["locked"]:
             yield "No dip, swell or interruption was recorded."
         return
-    kinds = Counter(incident.kind for incident in incidents)
+    kinds = Counter(event.kind for event in events)
     order = "dip", "swell", "interruption", UNSEEN
     sentences = [f"Events: {listed(count(kinds[kind], kind) for kind in order if kinds[kind])}."]
     for kind, word in (("dip", "deepest"), ("swell", "highest")):
-        if sized := [each for each in incidents if each.kind == kind and each.depth]:
+        if sized := [each for each in events if each.kind == kind and each.depth]:
             worst = max(sized, key=lambda each: each.depth)
             sentences.append(
                 f"The {f'{word} ' * (kinds[kind] > 1)}{kind} went to {worst.percent:.1f} % of "
                 f"nominal and lasted {lasted(worst)}."
             )
-    if outages := [each for each in incidents if each.kind == "interruption"]:
+    if outages := [each for each in events if each.kind == "interruption"]:
         longest = max(outages, key=lambda each: each.duration_s)
         sentences.append(
             f"The {'longest ' * (len(outages) > 1)}interruption lasted {lasted(longest)}."
         )
-    if beyond := sum(each.itic in (itic.DROPOUT, itic.PROHIBITED) for each in incidents):
+    if beyond := sum(each.itic in (itic.DROPOUT, itic.PROHIBITED) for each in events):
         sentences.append(f"Outside the ITIC curve: {count(beyond, 'event')}.")
     yield " ".join(sentences)
 
 
-def lasted(incident: Incident) -> str:
-    if incident.kind == UNSEEN and incident.ended:
-        return f"up to {duration(incident.duration_s)}"
-    hedge = "at least " if not incident.ended else "about " if incident.estimated else ""
-    return hedge + duration(incident.duration_s)
+def lasted(event: VoltageEvent) -> str:
+    if event.kind == UNSEEN and event.ended:
+        return f"up to {duration(event.duration_s)}"
+    hedge = "at least " if not event.ended else "about " if event.estimated else ""
+    return hedge + duration(event.duration_s)
 
 
-def _extent(study: Study, assessment: Assessment) -> Iterator[str]:
-    coverage = study.coverage
+def _extent(summary: Summary, assessment: Assessment) -> Iterator[str]:
+    coverage = summary.coverage
     lengths = [hole.length_s for hole in coverage.holes if hole.length_s is not None]
     parts = [f"{count(len(lengths), 'gap')} of {duration(sum(lengths))} in all"] if lengths else []
     if restarts := len(coverage.holes) - len(lengths):
         parts.append(f"{count(restarts, 'gap')} of unknown length, where the meter started again")
     if parts:
         yield f"The data has {listed(parts)}. Nothing is known of the supply in a gap."
-    if study.demo_left_out_s is not None:
+    if summary.demo_left_out_s is not None:
         yield (
-            f"The log also holds {duration(study.demo_left_out_s)} of the board's built-in demo "
+            f"The log also holds {duration(summary.demo_left_out_s)} of the board's built-in demo "
             "signal, which is left out."
         )
-    flagged = sum(interval.flagged for interval in study.aggregates)
-    if flagged and len(study.aggregates) > 1:
+    flagged = sum(interval.flagged for interval in summary.aggregates)
+    if flagged and len(summary.aggregates) > 1:
         sentence = (
-            f"Of {count(len(study.aggregates), 'interval')} of 10 min, {flagged:,} "
+            f"Of {count(len(summary.aggregates), 'interval')} of 10 min, {flagged:,} "
             f"{'is' if flagged == 1 else 'are'} flagged for an event and left out of the judging."
         )
         if any(each.reason == "too few values count" for each in assessment.main):
@@ -157,22 +161,22 @@ def _extent(study: Study, assessment: Assessment) -> Iterator[str]:
         yield sentence
 
 
-def _doubts(study: Study) -> Iterator[str]:
-    readings, unit = study.digest.readings, study.source.unit
-    if study.source.is_log:
-        yield from (f"{note}." for note in study.source.notes())
-    if study.nominal_v_origin == FROM_SIGNAL and not math.isnan(study.nominal_v):
+def _warnings(summary: Summary) -> Iterator[str]:
+    readings, unit = summary.accumulator.readings, summary.source.unit
+    if summary.source.is_log:
+        yield from (f"{note}." for note in summary.source.notes())
+    if summary.nominal_v_origin == FROM_SIGNAL and not math.isnan(summary.nominal_v):
         yield (
-            f"No nominal voltage was declared. The signal's own {volts(study.nominal_v, unit)} "
+            f"No nominal voltage was declared. The signal's own {volts(summary.nominal_v, unit)} "
             "stands in for it, so a supply that is always low or high would go unnoticed. "
             "Give --nominal-voltage."
         )
-    if study.settings_changed:
+    if summary.settings_changed:
         yield (
             "The nominal values change within the log. Each part is judged against its own; "
             "the charts show the limits of the longest."
         )
-    if study.is_reversed:
+    if summary.is_reversed:
         yield "The rotation is A-C-B. Swap two inputs to have the unbalance judged."
     if readings["clipped"]:
         yield (
@@ -181,19 +185,19 @@ def _doubts(study: Study) -> Iterator[str]:
         )
     if readings["samples_lost"]:
         yield f"Samples were lost before {count(readings['samples_lost'], 'reading')}."
-    if study.coverage.repeated_s:
+    if summary.coverage.repeated_s:
         yield (
-            f"The log covers {duration(study.coverage.repeated_s)} twice, by a repeat or a clock "
+            f"The log covers {duration(summary.coverage.repeated_s)} twice, by a repeat or a clock "
             "that was put back. That time counts once."
         )
-    if study.nominal_hz != 50:
-        yield f"EN 50160 is for 50 Hz. Its percentages are applied to {study.nominal_hz:g} Hz here."
-    if study.nominal_v * (1000 if unit.lower() == "kv" else 1) > _MOST_LOW_VOLTAGE_V:
+    if (hz := summary.nominal_hz) != 50:
+        yield f"EN 50160 is for 50 Hz. Its percentages are applied to {hz:g} Hz here."
+    if summary.nominal_v * (1000 if unit.lower() == "kv" else 1) > _MOST_LOW_VOLTAGE_V:
         yield "These are the limits for low voltage. Above 1 kV the standard sets others."
 
 
-def _methods(study: Study, assessment: Assessment) -> Iterator[str]:
-    kinds = {"10 s": study.frequencies, "10 min": study.aggregates}
+def _methods(summary: Summary, assessment: Assessment) -> Iterator[str]:
+    kinds = {"10 s": summary.frequencies, "10 min": summary.aggregates}
     formed = []
     for name, intervals in kinds.items():
         used = [each for each in intervals if each.is_whole] or intervals
@@ -202,30 +206,30 @@ def _methods(study: Study, assessment: Assessment) -> Iterator[str]:
     if formed:
         yield (
             f"The log has no records for {listed(formed)}, so they were formed from its readings, "
-            f"{duration(study.coverage.period_s)} apart."
+            f"{duration(summary.coverage.period_s)} apart."
         )
-    if study.voltages != RMS and study.digest.readings["locked"]:
+    if summary.voltages != RMS and summary.accumulator.readings["locked"]:
         yield "The data holds no true RMS, so the fundamental stands in for the voltage."
-    if estimated := sum(incident.estimated for incident in study.incidents):
+    if estimated := sum(event.estimated for event in summary.events):
         yield (
             f"The log has no record of {count(estimated, 'event')} that its readings tell of. "
             "Depth and length are then estimates, and the true depth may be greater."
         )
-    elif study.digest.only_readings:
+    elif summary.accumulator.only_readings:
         yield "The log holds only readings, so an event shows only if it left its flag on one."
-    if any(incident.is_lasting and not incident.is_outage for incident in study.incidents):
+    if any(event.is_lasting and not event.is_outage for event in summary.events):
         yield (
             "The voltage was low or high for over a minute. That is no dip or swell, so those "
             "intervals count, although the meter flags them."
         )
-    if assessment.has_a_week and study.coverage.span_s < YEAR_S:
+    if assessment.has_a_week and summary.coverage.span_s < YEAR_S:
         yield "The narrower limit on frequency is set for a year, and is judged on this data."
 
 
-def _unmeasured(study: Study, assessment: Assessment) -> str:
-    highest = study.highest_order
+def _unmeasured(summary: Summary, assessment: Assessment) -> str:
+    highest = summary.highest_order
     harmonics = (
-        f"harmonics above order {highest}, which sampling at {study.source.rate_hz:.4g} Hz "
+        f"harmonics above order {highest}, which sampling at {summary.source.rate_hz:.4g} Hz "
         "cannot reach"
     )
     if not assessment.harmonics:

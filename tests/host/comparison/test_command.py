@@ -12,10 +12,10 @@ import pytest
 
 from pqmeter import signals
 from pqmeter.commands.compare import compare
-from pqmeter.comparison import page
 from pqmeter.comparison.methods import METHODS
-from pqmeter.comparison.on_recording import Contest
-from pqmeter.comparison.thinning import BUCKETS, thinned
+from pqmeter.comparison.on_recording import RecordingComparison
+from pqmeter.comparison.output import page
+from pqmeter.comparison.trace import BUCKETS, thinned
 from pqmeter.signals import Grid
 from support import browser, pqmeter, write_csv
 
@@ -121,8 +121,8 @@ def test_the_help_lists_every_method():
 
 
 def figures(items, names=METHODS, full_scale_v=500):
-    contest = Contest(items, 50, full_scale_v)
-    return {name: contest.run(name).figures for name in names}
+    comparison = RecordingComparison(items, 50, full_scale_v)
+    return {name: comparison.run(name).figures for name in names}
 
 
 def test_the_voltage_scale_changes_nothing():
@@ -158,7 +158,7 @@ def test_no_signal_breaks_a_method(volts):
 
 def test_a_gap_keeps_the_time_and_restarts_the_methods():
     volts = list(signals.sample(GRID, 0.5))
-    outcome = Contest([7, *volts[:300], 13, 10, *volts[323:], 5], 50, 500).run("ekf3")
+    outcome = RecordingComparison([7, *volts[:300], 13, 10, *volts[323:], 5], 50, 500).run("ekf3")
     assert outcome.figures["frequency_hz"] == pytest.approx(50.1, abs=1e-4)
     breaks = [t_s for t_s, hz in outcome.curves["frequency_hz"] if math.isnan(hz)]
     assert breaks == [306 / 2000, 1006 / 2000]
@@ -166,7 +166,7 @@ def test_a_gap_keeps_the_time_and_restarts_the_methods():
 
 def test_a_chart_opens_on_a_brief_dip():
     volts = signals.sample(signals.dip(GRID, 1, 0.03, 0.5), 2)
-    html = page.of_recording("", "V", [], [Contest(volts, 50, 500).run("mo-adaline")])
+    html = page.of_recording("", "V", [], [RecordingComparison(volts, 50, 500).run("mo-adaline")])
     low, high = json.loads(re.search(r'"range":(\[.*?\])', html)[1])
     assert 0 < low < 140 < 230 < high < 300
 

@@ -9,11 +9,11 @@ import pytest
 from click.testing import CliRunner
 
 from pqmeter import signals
-from pqmeter.comparison import manual
 from pqmeter.comparison.experiments import PAPERS, measures
-from pqmeter.comparison.experiments.conduct import conduct
 from pqmeter.comparison.experiments.experiment import Below
+from pqmeter.comparison.experiments.runner import run_experiment
 from pqmeter.comparison.experiments.verdict import Row
+from pqmeter.comparison.output import manual
 from pqmeter.comparison.trace import Trace
 
 
@@ -34,19 +34,19 @@ def experiment(paper, title):
     ],
 )
 def test_it_reproduces(paper, title):
-    assert {row.reproduces for row in conduct(experiment(paper, title), 1).rows} <= {
+    assert {row.reproduces for row in run_experiment(experiment(paper, title), 1).rows} <= {
         "yes",
         "better",
     }
 
 
 def test_the_overshoot_of_the_thesis_comes_out_to_its_last_digit():
-    overshoot = conduct(experiment("thesis", "Table 4.7c"), 1).rows[0]
+    overshoot = run_experiment(experiment("thesis", "Table 4.7c"), 1).rows[0]
     assert overshoot.reproduced == pytest.approx(overshoot.published, abs=0.01)
 
 
 def test_the_ukf_reproduces_its_ramp_only_without_the_average():
-    rows = conduct(experiment("ukf-thesis", "Experiment 1, ramp"), 1).rows
+    rows = run_experiment(experiment("ukf-thesis", "Experiment 1, ramp"), 1).rows
     rmse = {row.rival.variant: row.reproduced for row in rows if row.measure.label == "RMSE"}
     assert rmse[""] < 0.189 < rmse["averaged"]
     assert all(row.reproduced < 2 for row in rows if row.measure.unit == "% of V+")
@@ -55,7 +55,7 @@ def test_the_ukf_reproduces_its_ramp_only_without_the_average():
 def test_the_meter_earns_its_lock_from_as_far_off_as_the_rivals():
     table = experiment("article", "Table 1")
     table = replace(table, measures=[measures.lock(0.2)], rivals=table.rivals[:1])
-    near, far = (conduct(replace(table, start_hz=hz), 1).rows[0].meter for hz in (50, 35))
+    near, far = (run_experiment(replace(table, start_hz=hz), 1).rows[0].meter for hz in (50, 35))
     assert near < far
 
 
@@ -140,6 +140,6 @@ def test_the_manual_keeps_its_text_and_replaces_its_results(tmp_path, monkeypatc
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_experiment_gives_the_meter_and_each_rival_a_figure(paper):
     for each in PAPERS[paper].experiments:
-        for row in conduct(each, 1).rows:
+        for row in run_experiment(each, 1).rows:
             assert not math.isnan(row.reproduced), each.title
             assert math.isnan(row.meter) == (row.measure.error is measures.harmonics_pct)

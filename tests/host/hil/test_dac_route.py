@@ -13,9 +13,10 @@ from pqmeter.devices.console import Console
 from pqmeter.devices.emulator import adc_code
 from pqmeter.hil import suites
 from pqmeter.hil.cases.trial import Stimulus
-from pqmeter.hil.dac import analog, budget, circuit, modelled
-from pqmeter.hil.dac.modelled import ModelledLoop
+from pqmeter.hil.dac import budget, circuit
 from pqmeter.hil.dac.route import DacRoute
+from pqmeter.hil.dac.simulation import analog, modelled
+from pqmeter.hil.dac.simulation.modelled import ModelledLoop
 from pqmeter.hil.dac.wired import WiredLoop
 from pqmeter.hil.options import Setup
 from pqmeter_rig.protocol import RATE_HZ

@@ -5,10 +5,11 @@ from pathlib import Path
 import pytest
 
 from pqmeter import PqmeterError
-from pqmeter.hil import scenario_file, suites
-from pqmeter.hil.loopback import Loopback
+from pqmeter.hil import suites
 from pqmeter.hil.options import Setup
-from pqmeter.hil.serial_route import SerialRoute
+from pqmeter.hil.scenarios import scenario_file
+from pqmeter.hil.serial.loopback import Loopback
+from pqmeter.hil.serial.route import SerialRoute
 from support.hil import missed
 
 MANUAL = Path(__file__).parents[3] / "docs/hil.md"

@@ -7,11 +7,12 @@ from contextlib import closing
 import pytest
 
 from pqmeter.devices import unix_port as unix_module
-from pqmeter.hil import lockstep, suites
+from pqmeter.hil import suites
 from pqmeter.hil.checks import Resumption
-from pqmeter.hil.loopback import Loopback
 from pqmeter.hil.options import Setup
-from pqmeter.hil.serial_route import SerialRoute
+from pqmeter.hil.serial import lockstep
+from pqmeter.hil.serial.loopback import Loopback
+from pqmeter.hil.serial.route import SerialRoute
 from pqmeter_firmware.layout import SAMPLE_MIN
 from support.bench_board import Board
 from support.hil import STEADY, built_with_a_changed_constant, quick

@@ -8,11 +8,11 @@ import random
 import pytest
 
 from pqmeter.errors import PqmeterError
-from pqmeter.log_file import CSV_HEADER, csv_line
-from pqmeter.reporting import page
-from pqmeter.reporting.entries import FREQUENCY
-from pqmeter.reporting.log_reader import is_log
-from pqmeter.reporting.trend import MOST_BUCKETS
+from pqmeter.live.log_file import CSV_HEADER, csv_line
+from pqmeter.reporting.aggregation.trend import MOST_BUCKETS
+from pqmeter.reporting.inputs.entries import FREQUENCY
+from pqmeter.reporting.inputs.log_reader import is_log
+from pqmeter.reporting.output import page
 from support.logs import START_S, Report, aggregate, connection, event, reading, stamped, write
 
 UNPLUGGED = {"type": "gap", "cause": "unplugged, twice"}
@@ -43,16 +43,16 @@ def as_json(entries):
 def test_a_monitor_log_keeps_wall_time_through_a_restart(log, text, encoding):
     log.write_text(text(MONITORED), encoding, newline="\r\n")
     report = Report(log)
-    assert report.study.coverage.holes == [(START_S + 31, 70, "unplugged, twice")]
-    assert report.study.coverage.covered_s == 50
-    [dip] = report.study.incidents
+    assert report.summary.coverage.holes == [(START_S + 31, 70, "unplugged, twice")]
+    assert report.summary.coverage.covered_s == 50
+    [dip] = report.summary.events
     assert (dip.start_s, dip.duration_s, dip.percent) == (START_S + 104.25, 0.5, 50)
     assert not report.notes
 
 
 def test_a_table_saved_with_semicolons_and_decimal_commas(log):
     log.write_text("t_s;status;frequency_hz\n0,5;locked;49,9\n1;locked;49,7\n")
-    assert Report(log).study.frequencies[0].values == [pytest.approx(49.8)]
+    assert Report(log).summary.frequencies[0].values == [pytest.approx(49.8)]
 
 
 @pytest.mark.parametrize("text", [as_json, as_csv])
@@ -60,7 +60,7 @@ def test_half_a_line_is_passed_over_and_reported(log, text):
     lines = text(MONITORED).splitlines()
     lines[9] = lines[9][:70]
     report = Report(write(log, lines))
-    assert report.study.digest.readings["locked"] == 49
+    assert report.summary.accumulator.readings["locked"] == 49
     assert "Passed over 1 damaged line, from line 10:" in report.text
 
 
@@ -80,8 +80,8 @@ def test_a_terminal_session(log):
     again = [event(2.5, None, 120), dip, "ok", "warning: the flash is full"]
     entries = [*chatter, reading(1), reading(2), echoed, dip, *again, reading(1), reading(2)]
     report = Report(write(log, entries))
-    assert [each.extreme_v for each in report.study.incidents] == [100]
-    assert report.study.digest.readings["locked"] == 5
+    assert [each.extreme_v for each in report.summary.events] == [100]
+    assert report.summary.accumulator.readings["locked"] == 5
     assert "1 gap of unknown length" in report.text
     assert "1 reading in the table format" in report.notes[0]
     assert report.notes[1:] == ["The board warned: the flash is full"]
@@ -89,7 +89,7 @@ def test_a_terminal_session(log):
 
 def test_a_terminal_that_joined_after_the_csv_header(log):
     row = "{}.0000,locked,,50.1,0,230,1,1,0,0,0,0.4,0.4,229,230,231,1,2,3,398,398,398,1"
-    [interval] = Report(write(log, map(row.format, range(5)))).study.aggregates
+    [interval] = Report(write(log, map(row.format, range(5)))).summary.aggregates
     assert interval.values[:7] == pytest.approx([229, 230, 231, 1, 2, 3, 0.4])
 
 
@@ -118,15 +118,15 @@ def test_no_value_in_any_field_brings_the_report_down(log):
         spoilt = [each | {rng.choice([*each][1:]): rng.choice(odd)} for each in sound * 2]
         report = Report(write(log, [*spoilt, reading(5)]))
         assert report.verdict.tone != "pass"
-        assert "<h2>Events" in page.render(report.study, report.assessment, report.verdict)
+        assert "<h2>Events" in page.render(report.summary, report.assessment, report.verdict)
 
 
 def test_formed_values_are_the_rms_and_the_mean_and_yield_to_the_meters_own(log):
     readings = [reading(t, 200 + t % 2 * 60, frequency_hz=49 + t % 2) for t in range(1200)]
     report = Report(write(log, [*readings, aggregate(600, 231)]))
-    volts = [each.values[0] for each in report.study.aggregates]
+    volts = [each.values[0] for each in report.summary.aggregates]
     assert volts == pytest.approx([math.sqrt((200**2 + 260**2) / 2), 231])
-    assert {each.values[0] for each in report.study.frequencies} == {49.5}
+    assert {each.values[0] for each in report.summary.frequencies} == {49.5}
     assert "the 10 s values and 1 of the 10 min values, so they were formed" in report.text
 
 
@@ -135,7 +135,7 @@ def test_the_trend_is_bounded_and_keeps_every_extreme(log):
     entries[4321] = reading(4321, 101.0, frequency_hz=50.9)
     between_readings = aggregate(5997, interval="3s", duration_s=3, v_rms_max=[290, 230, 230])
     entries.insert(6001, between_readings)
-    buckets = Report(write(log, entries)).study.buckets
+    buckets = Report(write(log, entries)).summary.buckets
     assert len(buckets) <= MOST_BUCKETS
     assert min(bucket.lows[0] for bucket in buckets) == 101
     assert max(bucket.highs[0] for bucket in buckets) == 290
@@ -144,6 +144,6 @@ def test_the_trend_is_bounded_and_keeps_every_extreme(log):
 
 def test_a_clock_that_jumps_ahead_adds_no_coverage(log):
     entries = [stamped(reading(t), 86_400 * (t >= 10)) for t in range(20)]
-    coverage = Report(write(log, entries)).study.coverage
+    coverage = Report(write(log, entries)).summary.coverage
     assert coverage.covered_s == 20
     assert [hole.cause for hole in coverage.holes] == ["the computer's clock was changed"]

@@ -37,7 +37,7 @@ def test_an_hour_never_passes(judge):
     assert report.verdict.tone == "warn"
     assert "too short. It covers 1 h," in report.verdict.headline
     assert {each.outcome for each in report.assessment.findings} == {Outcome.WITHIN}
-    assert not report.study.coverage.holes
+    assert not report.summary.coverage.holes
 
 
 @pytest.mark.parametrize(("bad", "outcome"), [(50, Outcome.MET), (51, Outcome.FAILED)])
@@ -90,7 +90,7 @@ def test_a_lasting_undervoltage_cannot_hide_behind_its_flag(judge, records):
     log = minutes(lambda n: {"volts": 180, "flags": ["event"]} if n in (1, 2) else {}, 3600)
     report = judge(log + records, nominal_v=230)
     assert "fails on voltage" in report.verdict.headline
-    assert [each.estimated for each in report.study.incidents] == [not records]
+    assert [each.estimated for each in report.summary.events] == [not records]
 
 
 def test_an_outage_is_an_event_and_no_voltage_failure(judge):
@@ -169,7 +169,7 @@ def test_the_demo_signal_is_named_and_never_mixed_with_a_supply(judge, log):
     assert judge(log).verdict.headline.startswith("This is the board's built-in demo signal")
     mixed = judge([*log, connection(), *(reading(t, 240) for t in range(20))])
     assert "9 s of the board's built-in demo signal, which is left out" in mixed.text
-    assert min(bucket.lows[0] for bucket in mixed.study.buckets) == 240
+    assert min(bucket.lows[0] for bucket in mixed.summary.buckets) == 240
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""One signal through the meter, with its errors against the truth at each reading."""
+"""One signal through the meter, with its errors at each reading, and a case judged by them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -154,3 +154,32 @@ def worst_of(figures: Iterable[Sequence[float]]) -> list[float]:
 
 def _distance(measured: object, true: object) -> Series:
     return np.nan_to_num(abs(np.asarray(measured) - np.asarray(true)), nan=np.inf)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A figure beside its limit."""
+
+    case: Case
+    limit: Limit
+    by_seed: Sequence[float]
+
+    @property
+    def figure(self) -> float:
+        summary = np.median if self.case.over_seeds == "median" else np.max
+        return float(summary(self.by_seed))
+
+    @property
+    def met(self) -> bool:
+        return self.figure <= self.limit.target
+
+
+def judge(
+    case: Case,
+    profile: Profile,
+    seeds: Sequence[int],
+    run: Callable[[Stimulus], Trial] = on_the_reference,
+) -> list[Row]:
+    used = seeds[:1] if case.over_seeds == "once" else seeds
+    columns = zip(*(case.run(Bench(profile, run), seed) for seed in used), strict=True)
+    return [Row(case, limit, column) for limit, column in zip(case.limits, columns, strict=True)]

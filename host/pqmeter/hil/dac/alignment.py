@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...reading import Reading
+from ...records import Reading
 from ..cases.trial import Series, Stimulus
 from .budget import CRYSTAL_PPM
 
@@ -26,27 +26,27 @@ Phasors = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
-class Heard:
+class Response:
     readings: Sequence[Reading]  # from the last that came before the rig was told to play
     delay_s: float  # from then until the rig said that it was playing
 
 
-def aligned(heard: Heard, stimulus: Stimulus) -> list[Reading]:
+def aligned(response: Response, stimulus: Stimulus) -> list[Reading]:
     """The readings in the rig's time."""
-    earliest_s = heard.readings[0].t_s
-    start_s, rate = earliest_s + heard.delay_s / 2 + _USUAL_LATENCY_S[stimulus.profile], 0.0
+    earliest_s = response.readings[0].t_s
+    start_s, rate = earliest_s + response.delay_s / 2 + _USUAL_LATENCY_S[stimulus.profile], 0.0
     locked = [
-        r for r in heard.readings if r.status == "locked" and r.t_s < start_s + stimulus.seconds
+        r for r in response.readings if r.status == "locked" and r.t_s < start_s + stimulus.seconds
     ]
     if locked:
         fitted = locked[:: 1 + len(locked) // _MOST_FITTED]
         cycle_s = 1 / stimulus.instants[0].grid.frequency_hz
-        starts = earliest_s + np.arange(0, heard.delay_s + LATENCY_S, cycle_s / 2)
+        starts = earliest_s + np.arange(0, response.delay_s + LATENCY_S, cycle_s / 2)
         _, start_s, rate = min(
             (cost + _COST_OF_A_CYCLE * abs(at_s - start_s) / cycle_s, at_s, slope)
             for cost, at_s, slope in (_fit(fitted, stimulus, guess_s) for guess_s in starts)
         )
-    return [_at(r, (r.t_s - start_s) * (1 + rate), stimulus.nominal_hz) for r in heard.readings]
+    return [_at(r, (r.t_s - start_s) * (1 + rate), stimulus.nominal_hz) for r in response.readings]
 
 
 def _fit(readings: list[Reading], stimulus: Stimulus, start_s: float) -> tuple[float, float, float]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Protocol
 
 from ...errors import DeviceError, PqmeterError
-from ...reading import Reading
+from ...records import Reading
 from ...scaling import Codes
 from ..cases.trial import Stimulus, Trial
 from ..options import HIGHEST_LIVE_RATE, Setup
@@ -26,7 +26,7 @@ class Loop(Protocol):
 
     def play(
         self, codes: Sequence[Codes], stimulus: Stimulus, report_rate: int, seconds: float
-    ) -> alignment.Heard:
+    ) -> alignment.Response:
         """Listens to the meter for so many seconds from the rig's start."""
 
 
@@ -62,14 +62,14 @@ class DacRoute(Route):
             self._loop.span_v or [circuit.NOMINAL_SPAN_V] * 3,
         )
         seconds = stimulus.seconds + alignment.LATENCY_S
-        heard = self._loop.play(codes, stimulus, rate, seconds)
-        readings = heard.readings
+        response = self._loop.play(codes, stimulus, rate, seconds)
+        readings = response.readings
         if lost := [r.t_s for r in readings[1:] if "samples_lost" in r.flags]:
             raise MeterFault(f"it lost samples, in {len(lost)} readings, from t_s = {lost[0]:g}")
         if any(not 0 < later.t_s - r.t_s < 1.5 / rate for r, later in pairwise(readings)):
             raise DeviceError("the meter's readings have a gap; try a lower --report-rate")
         scaled = [_scaled(r, 1 / volts_per_unit / self._setup.ratio) for r in readings]
-        return Trial(stimulus, alignment.aligned(replace(heard, readings=scaled), stimulus))
+        return Trial(stimulus, alignment.aligned(replace(response, readings=scaled), stimulus))
 
     def discounted(self, trial: Trial) -> Trial:
         allowed = budget.Budget(self._gain, 1 / self._rate(trial.stimulus.report_rate))

@@ -7,11 +7,11 @@ from ... import records
 from ...devices.console import Console
 from ...devices.exchange import Exchange, Transport
 from ...errors import DeviceError
-from ...reading import Reading
+from ...records import Reading
 from ...scaling import Codes
 from ..cases.trial import Stimulus
 from ..route import MeterFault
-from .alignment import Heard
+from .alignment import Response
 from .rig import Rig
 
 PATIENCE_S = 2  # for a reading, and for the meter to notice silence
@@ -32,7 +32,7 @@ class WiredLoop:
 
     def play(
         self, codes: Sequence[Codes], stimulus: Stimulus, report_rate: int, seconds: float
-    ) -> Heard:
+    ) -> Response:
         silence = codes[-1][0]
         self._rig.hold(silence)
         self._rig.load(codes, silence)
@@ -50,7 +50,7 @@ class WiredLoop:
                 topped_up_s = self._meter.now_s()
                 self._rig.top_up()
         self._rig.top_up()
-        return Heard(readings, delay_s)
+        return Response(readings, delay_s)
 
     def close(self) -> None:
         """Puts the meter's settings back. None was saved, so a reset does that too."""

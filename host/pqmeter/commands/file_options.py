@@ -1,0 +1,113 @@
+"""The command-line options of every command that takes a recording."""
+
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from pqmeter_firmware.settings import CONNECTIONS, FIELDS, Settings
+
+from ..analysis import FileOptions
+from .options import positive
+
+FILE = click.Path(path_type=Path, readable=False, allow_dash=True)
+
+
+def _names(_: click.Context, __: click.Parameter, value: str | None) -> tuple[str, ...] | None:
+    return None if value is None else tuple(value.split(","))
+
+
+rate = click.option(
+    "--rate",
+    "rate_hz",
+    type=float,
+    callback=positive,
+    metavar="HZ",
+    help="Sample rate. [default: from the file's times]",
+)
+_OPTIONS = (
+    click.option(
+        "--channels",
+        callback=_names,
+        metavar="A,B,C",
+        help="Names, or numbers from 1. [default: by name and unit]",
+    ),
+    rate,
+    click.option(
+        "--nominal-frequency",
+        "nominal_hz",
+        type=click.Choice([50, 60]),
+        help="The grid's frequency in Hz. [default: from the file, else from the signal]",
+    ),
+    click.option(
+        "--nominal-voltage",
+        "nominal_v",
+        type=float,
+        callback=positive,
+        metavar="V",
+        help="Phase RMS in the file's unit; sets the event thresholds. [default: from the signal]",
+    ),
+    click.option(
+        "--connection",
+        type=click.Choice(CONNECTIONS),
+        help="three-wire takes Vab, Vbc, Vca. [default: by the channels' names, else four-wire]",
+    ),
+)
+
+
+def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options to a click command, which gets them as one argument, `file_options`."""
+
+    @functools.wraps(command)
+    def gathering(**arguments: Any) -> None:
+        names = "channels", "rate_hz", "nominal_hz", "nominal_v", "connection"
+        given = {name: arguments.pop(name) for name in names}
+        command(file_options=FileOptions(**given, progress=reading_bar), **arguments)
+
+    for option in reversed(_OPTIONS):
+        option(gathering)
+    return gathering
+
+
+def with_thresholds(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the event thresholds, which the command gets by their names in `Settings`."""
+    for name in ("hysteresis", "interruption", "swell", "dip"):
+        field = next(field for field in FIELDS if field.name == f"{name}_pct")
+        click.option(
+            f"--{name}",
+            field.attribute,
+            type=field.parse,
+            default=field.show(getattr(Settings(1), field.attribute)),
+            show_default=True,
+            metavar="PCT",
+            help="In percent of the nominal voltage.",
+        )(command)
+    return command
+
+
+def overridden(settings: Settings, **options: Any) -> Settings:
+    """With those of the command's options that the user gave: a capture keeps its other ones."""
+    source = click.get_current_context().get_parameter_source
+    given = {name: v for name, v in options.items() if source(name) != ParameterSource.DEFAULT}
+    try:
+        return settings.replace(**given)
+    except ValueError as error:
+        raise click.UsageError(str(error)) from error
+
+
+@contextmanager
+def reading_bar() -> Iterator[Callable[[float], None]]:
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Reading", total=1)
+        yield lambda fraction: bar.update(task, completed=fraction)

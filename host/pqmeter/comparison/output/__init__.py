@@ -1,0 +1,1 @@
+"""The results as tables, as pages and in the manual."""

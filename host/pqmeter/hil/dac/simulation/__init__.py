@@ -1,0 +1,1 @@
+"""The DAC route with no hardware: models of the DAC, the filter and the meter's pins."""

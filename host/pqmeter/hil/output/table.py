@@ -1,0 +1,74 @@
+"""A report as text: each limit against what was measured."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ..results import Outcome, Report, number, printable
+
+_FIELDS = ("suite", "check", "figure", "unit", "limit", "measured", "beyond_budget", "verdict")
+
+
+def for_people(report: Report) -> str:
+    heads = ["Limit", "Measured", *["Beyond budget"] * report.has_budget]
+    labels = [figure.label for outcome in report.outcomes for figure in outcome.figures]
+    width = max(map(len, labels), default=0)
+
+    def row(label: str, cells: list[str], verdict: str) -> str:
+        numbers = (cell.rjust(max(9, len(head))) for cell, head in zip(cells, heads, strict=False))
+        return f"    {label:{width}}  {'  '.join(numbers)}  {verdict}".rstrip()
+
+    lines = [*(f"{name}: {value}" for name, value in report.facts.items()), ""]
+    lines += ["  " + row("", heads, "")] * bool(labels)
+    for outcome in report.outcomes:
+        lines.append(f"{outcome.verdict.upper():5} {outcome.suite}: {outcome.name}")
+        for figure in outcome.figures:
+            values = figure.limit.target, figure.measured, figure.beyond_budget
+            cells = [number(value) for value in values if value is not None]
+            lines.append("  " + row(figure.label, cells, "ok" if figure.met else "FAIL"))
+        if note := _note(outcome):
+            lines.append(f"      {note}")
+    return "\n".join(map(printable, [*lines, "", report.summary, ""]))
+
+
+def as_csv(report: Report) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, (*_FIELDS, "note"), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(_rows(report))
+    return text.getvalue()
+
+
+def as_jsonl(report: Report) -> str:
+    return "".join(
+        json.dumps({"type": "check", **row, "version": 1}) + "\n" for row in _rows(report)
+    )
+
+
+def _rows(report: Report) -> Iterator[dict[str, Any]]:
+    """One for each figure, or one with a note for a check that has none."""
+    for outcome in report.outcomes:
+        blank = dict.fromkeys(_FIELDS) | {"suite": outcome.suite, "check": outcome.name}
+        if not outcome.figures:
+            yield blank | {"verdict": outcome.verdict, "note": _note(outcome)}
+        for figure in outcome.figures:
+            yield blank | {
+                "figure": figure.limit.label,
+                "unit": figure.limit.unit,
+                "limit": figure.limit.target,
+                "measured": _finite(figure.measured),
+                "beyond_budget": _finite(figure.beyond_budget),
+                "verdict": "pass" if figure.met else "fail",
+                "note": None,
+            }
+
+
+def _note(outcome: Outcome) -> str:
+    return outcome.error or outcome.fault or outcome.skipped
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

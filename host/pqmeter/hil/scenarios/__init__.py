@@ -1,0 +1,1 @@
+"""A user's own checks, written in TOML. `quick/` holds those of the quick suite."""

@@ -1,0 +1,1 @@
+"""The serial route: samples are injected, and every bit is compared with the reference."""

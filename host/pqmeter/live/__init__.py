@@ -1,0 +1,1 @@
+"""Work with a running board: the monitor and its log, captures, and calibration."""

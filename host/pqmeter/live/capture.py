@@ -1,0 +1,94 @@
+"""Fetches a board's samples, and writes them as a file that `analyze` replays."""
+
+import json
+import math
+import struct
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import TextIO
+
+from pqmeter_firmware import capture, frames
+from pqmeter_firmware.front_words import TAP_BRIDGED
+from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MIN, SAMPLE_RATE_HZ
+from pqmeter_firmware.settings import Settings
+
+from ..devices.console import Console
+from ..devices.live import temporarily
+from ..errors import DeviceError
+from ..recordings.tables.capture import VERSION
+from ..scaling import Codes
+
+PATIENCE_S = 2.0  # for the next sample
+DAMAGED_TRIES = 10
+
+
+class LiveSamples:
+    """So many periods of the board's samples. An integer among them is a gap of that length."""
+
+    def __init__(self, console: Console, count: int) -> None:
+        self.periods = 0  # so far, gaps included; short of `count` if the link was too slow
+        self.lost = 0  # by the board: left out, or bridged
+        self._console, self._count = console, count
+
+    def fetch(self, advance: Callable[[int], None]) -> Generator[Codes | int, None, None]:
+        with temporarily(self._console, {"capture start": "capture stop", "pause": "resume"}):
+            for words in self._words():
+                lost = sum((word & 0xFF) << 8 * n for n, word in enumerate(words))
+                if lost == TAP_BRIDGED:
+                    self.lost += 1
+                elif lost and self.periods:
+                    self.lost, self.periods = self.lost + lost, self.periods + lost
+                    yield lost
+                yield words[0] >> 8, words[1] >> 8, words[2] >> 8
+                self.periods += 1
+                advance(1)
+                if self.periods >= self._count:
+                    return
+
+    def _words(self) -> Iterator[tuple[int, ...]]:
+        now_s = self._console.transport.now_s
+        received, kind, heard_s = 0, capture.MORE, now_s()
+        while kind == capture.MORE:
+            kind, payload = _frame(self._console, f"capture {received}")
+            yield from struct.iter_unpack("<3i", payload)
+            received += len(payload) // 12
+            heard_s = now_s() if payload else heard_s
+            if now_s() - heard_s > PATIENCE_S:
+                warnings = [line for line in self._console.ask("info") if line.startswith("warn")]
+                raise DeviceError(" ".join(["the board takes no samples.", *warnings]))
+
+
+def event_waveform(console: Console) -> tuple[str, list[Codes]]:
+    """The board's time at the first sample around its latest event, and those samples."""
+    about = console.values("waveform")
+    packed = b""
+    while len(packed) // 9 < int(about["length"]):
+        packed += _frame(console, f"waveform {len(packed) // 9}")[1]
+        if console.values("waveform")["number"] != about["number"]:
+            raise DeviceError("a new event overwrote the waveform; try again")
+    values = [
+        int.from_bytes(packed[at : at + 3], "little") + SAMPLE_MIN
+        for at in range(0, len(packed), 3)
+    ]
+    return about["t_s"], list(zip(values[0::3], values[1::3], values[2::3], strict=True))
+
+
+def write_capture(file: TextIO, settings: Settings, samples: Iterable[Codes | int]) -> None:
+    """With enough digits to give back the very codes."""
+    step_v = settings.full_scale_nv / 1e9 / 2**SAMPLE_BITS
+    decimals = max(0, math.ceil(-math.log10(step_v / 4)))
+    file.write(f"# pqmeter capture {VERSION} {json.dumps(settings.as_dict())}\nt_s,va,vb,vc\n")
+    tick = 0
+    for sample in samples:
+        if isinstance(sample, int):
+            tick += sample
+        else:
+            volts = ",".join(f"{code * step_v:.{decimals}f}" for code in sample)
+            file.write(f"{tick / SAMPLE_RATE_HZ:.4f},{volts}\n")
+            tick += 1
+
+
+def _frame(console: Console, command: str) -> tuple[int, bytes]:
+    for _ in range(DAMAGED_TRIES):
+        if frame := frames.decode("".join(console.ask(command)).encode()):
+            return frame[1], frame[2]
+    raise DeviceError("the link damages every frame; check the cable and the baud rate")

@@ -1,0 +1,1 @@
+"""Waveforms in delimited text, captures among them."""

@@ -1,0 +1,1 @@
+"""When each sample was taken: declared rates, time stamps and gaps."""

@@ -1,0 +1,1 @@
+"""A log or a recording, as a stream of checked entries."""

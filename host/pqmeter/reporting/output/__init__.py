@@ -1,0 +1,1 @@
+"""The page with its charts, and the events as CSV."""
