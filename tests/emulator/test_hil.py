@@ -5,8 +5,6 @@ from contextlib import closing
 
 import pytest
 from click.testing import CliRunner
-from pqmeter.hil.dac.emulated import RigChip, emulated_loop
-from pqmeter.hil.serial_route import SerialRoute
 
 from pqmeter import DeviceError
 from pqmeter.commands.rig import rig as rig_command
@@ -16,7 +14,9 @@ from pqmeter.hil import suites
 from pqmeter.hil.checks import Resumption
 from pqmeter.hil.dac.rig import Rig
 from pqmeter.hil.dac.route import DacRoute
+from pqmeter.hil.dac.simulation.emulated import RigChip, emulated_loop
 from pqmeter.hil.options import DACS, Setup
+from pqmeter.hil.serial.route import SerialRoute
 from pqmeter_firmware.settings import Settings
 from pqmeter_rig import protocol
 from support import pqmeter

@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 import bench
-from pqmeter import capturing, devices
+from pqmeter import devices
 from pqmeter.devices.console import Console
 from pqmeter.devices.injection import Injector
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
+from pqmeter.live import capture as capturing
 from pqmeter_firmware.settings import Settings
 from support.running import losses, readings_until, wait_for
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from accuracy import bounds, endurance, field, lost_ticks, report
-from pqmeter.hil.cases import honesty, p_class, papers
+from pqmeter.hil.cases import abnormal_inputs as honesty
+from pqmeter.hil.cases import p_class, papers
 from pqmeter.hil.cases.trial import Case, Limit
 
 SLOW = ("in 2 s", "ramps of 1 Hz/s", "modulation")

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pqmeter import capturing
 from pqmeter.devices.console import Console, RefusalError
+from pqmeter.live import capture as capturing
 from pqmeter_firmware.setup import FIELDS
 from support.bench_board import Board
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pqmeter import Meter, signals
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
 from pqmeter.scaling import quantise, settings_for
 from pqmeter.signals import Grid
 from pqmeter_firmware.kernel import ekf

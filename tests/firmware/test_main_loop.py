@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pqmeter import records, signals
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
 from pqmeter.reference import firmware_meter
 from pqmeter_firmware import formats, kernel
 from pqmeter_firmware.layout import COUNT, HIGH, SAMPLE_MAX, SAMPLE_MIN, TALLY_WORDS

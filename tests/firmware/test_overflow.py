@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
 from pqmeter_firmware import formats, kernel, meter, readout
 from pqmeter_firmware.layout import SAMPLE_MAX, SAMPLE_MIN
 from pqmeter_firmware.settings import PROFILES, Settings

@@ -8,7 +8,7 @@ import pytest
 from pqmeter import devices, signals
 from pqmeter.devices import direct
 from pqmeter.devices.injection import Injector
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
 from pqmeter.scaling import quantise, settings_for
 from pqmeter_firmware.settings import PROFILES
 from support import pqmeter, write_csv

@@ -6,7 +6,7 @@ import pytest
 
 from pqmeter import DeviceError, devices
 from pqmeter.devices.injection import Injector
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
 from pqmeter_firmware import frames
 from pqmeter_firmware.injection import Injection
 from pqmeter_firmware.settings import Settings

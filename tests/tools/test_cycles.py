@@ -6,7 +6,7 @@ import pytest
 
 from bench import board, gcc, grids, rivals, targets
 from bench.longest_path import most_cycles
-from pqmeter.hil import hostile
+from pqmeter.hil.cases import hostile
 from pqmeter_firmware import kernel
 from pqmeter_firmware.settings import PROFILES
 from pqmeter_tools.compiler import Thumb, flat
