@@ -7,15 +7,18 @@ LOCALS = 24
 WORDS = 100
 
 
-def random_kernel(seed, folder):
-    """A module with `State` and `entry(state, words, payload, x, y)`, or fewer arguments."""
+def random_kernel(seed, folder, reals=False):
+    """A module with `State` and `entry(state, words, payload, x, y)`, or fewer arguments.
+
+    With `reals` it is for the float dialects, and half of the state's fields are `Real`.
+    """
     rng = random.Random(seed)
-    writer = Writer(rng, fields=rng.choice([3, 40, 330]))
+    writer = (RealWriter if reals else Writer)(rng, fields=rng.choice([3, 40, 330]))
     lines = [
-        "from pqmeter_firmware.kernel.fixed import clamp, cmul, turned, mul, mul_short, shift_down",
+        "from pqmeter_firmware.kernel.fixed import *",
         "__all__ = ['entry']",
         "class State:",
-        *(f"    f{n}: int = 0" for n in range(writer.fields)),
+        *(f"    f{n}: {'Real' if reals and n % 2 else 'int'} = 0" for n in range(writer.fields)),
         f"def entry(state: State, words: list, payload: bytes, x: int{', y: int' * (seed % 2)}):",
         *(f"    v{n} = {rng.choice(['x', 'xy'[seed % 2], f'words[{n}]'])}" for n in range(LOCALS)),
         *writer.block(1, rng.choice([10, 40, 120])),
@@ -47,6 +50,9 @@ class Writer:
             elif self.rng.random() < 0.15:
                 first, second = self.place(), self.place()
                 lines += [f"{indent}{first}, {second} = {second}, {first}"]
+            elif self.rng.random() < 0.05:
+                index = f"({self.whole()} & 15) + {self.rng.randrange(60)}"
+                lines += [f"{indent}payload[{index}] = {self.whole()} & 255"]
             else:
                 lines += [f"{indent}{self.place()} = {self.expression()}"]
         return lines
@@ -54,8 +60,11 @@ class Writer:
     def place(self):
         n = self.rng.randrange
         local, field = f"v{n(LOCALS)}", f"state.f{n(self.fields)}"
-        words = [f"words[{n(WORDS)}]", f"words[(v{n(LOCALS)} & 31) + {n(WORDS - 31)}]"]
+        words = [f"words[{n(WORDS)}]", f"words[({self.whole()} & 31) + {n(WORDS - 31)}]"]
         return self.rng.choice([local] * 5 + [field] * 3 + words)
+
+    def whole(self):
+        return f"whole(v{self.rng.randrange(LOCALS)})"
 
     def operand(self):
         bits = self.rng.randint(1, 30)
@@ -68,7 +77,7 @@ class Writer:
             join = self.rng.choice(["and", "or"])
             return f"({self.test(depth + 1)} {join} {self.test(depth + 1)})"
         a, b = self.operand(), self.rng.choice([self.operand(), 0, 0, 3])
-        a = self.rng.choice([a, a, f"{a} & 3", f"{a} - {self.place()}"])
+        a = self.rng.choice([a, a, f"whole({a}) & 3", f"{a} - {self.place()}"])
         return f"({a}) {self.rng.choice(['<', '<=', '>', '>=', '==', '!='])} {b}"
 
     def expression(self):
@@ -95,8 +104,38 @@ class Writer:
                 f"cmul(({a} >> 1, {b} >> 1), ({c} >> 2, {a} >> 2), 29)[{bits % 2}]",
                 f"turned(({a} >> 1, {b} >> 1), ({c} >> 16, {a} >> 16))[{bits % 2}]",
                 f"clamp({a}, {1 << bits})",
+                f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
+                f"(({a} >> 5) << {bits % 4}) {self.rng.choice('+-')} ({b} >> 5) * {small % 10}",
+                f"{a} >> {bits} & {(1 << small % 20) - 1}",
+                f"({a} >> 1) + {256 * (small - 150)}",
                 f"{a} if {self.test()} else {b}",
                 f"payload[({a} & 15) + {small % 60}] - payload[{bits}]",
+                f"({self.test()}) * {small}",
+            ]
+        )
+
+
+class RealWriter(Writer):
+    """Any variable may be a real, so only what reals allow is done to them."""
+
+    def expression(self):
+        a, b, c = self.operand(), self.operand(), self.operand()
+        bits, small = self.rng.randint(1, 29), self.rng.randint(1, 300)
+        return self.rng.choice(
+            [
+                a,
+                f"-{a}",
+                f"{a} {self.rng.choice('+-')} {b} >> 1",
+                f"({a} >> 16) * ({b} >> 15)",
+                f"({a} >> 16) << (whole({b}) & 15)",
+                f"{a} >> (whole({b}) & 15)",
+                f"{a} // {self.rng.choice([small, 1 << bits, f'(absolute({b}) + 1)'])}",
+                f"whole({a}) % {small}",
+                f"mul({a}, {b}, 30)",
+                f"cmul(({a} >> 1, {b} >> 1), ({c} >> 2, {a} >> 2), 29)[{bits % 2}]",
+                f"clamp({a}, {1 << bits})",
+                f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
+                f"{a} if {self.test()} else {b}",
                 f"({self.test()}) * {small}",
             ]
         )

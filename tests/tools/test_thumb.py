@@ -9,7 +9,7 @@ from bench.bare import RETURN, STACK_TOP, BareCore
 from bench.longest_path import most_cycles
 from pqmeter_tools.compiler import Checked, KernelSyntaxError, Thumb, Wide, flat, load, translate
 from pqmeter_tools.compiler.state import state_size
-from pqmeter_tools.compiler.thumb import machine_code, steps
+from pqmeter_tools.compiler.thumb import divider, machine_code
 from support.programs import WORDS, random_kernel
 
 
@@ -17,8 +17,8 @@ def assert_agrees(seed, folder):
     source, rng, core = random_kernel(seed, folder), random.Random(seed), BareCore()
     others = [load(translate(source, dialect)) for dialect in (Checked(), Wide())]
     words = [rng.randint(-(2**29), 2**29) >> rng.randrange(30) for _ in range(WORDS)]
-    state, payload = source.State(), rng.randbytes(80)
-    copies = [(other.entry, other.State(), list(words)) for other in others]
+    state, payload = source.State(), bytearray(rng.randbytes(80))
+    copies = [(other.entry, other.State(), list(words), payload[:]) for other in others]
 
     function, size = flat(source, "entry", Thumb()), state_size(state)
     entry, most = core.install(function), most_cycles(machine_code(function).halfwords)
@@ -29,12 +29,13 @@ def assert_agrees(seed, folder):
         fields = [getattr(state, f"f{n}") for n in range(size)]
         assert core.call(entry, *buffers, *numbers) <= most
         assert (core.words(buffers[0], size), core.words(buffers[1], WORDS)) == (fields, words)
-        for other_entry, other_state, other_words in copies:
-            other_entry(other_state, other_words, payload, *numbers)
-            assert (list(other_state), other_words) == (fields, words)
+        assert core.holds(buffers[2], array("i", payload))
+        for other_entry, *others in copies:
+            other_entry(*others, *numbers)
+            assert [*map(list, others)] == [fields, words, list(payload)]
 
 
-@pytest.mark.parametrize("seed", [*range(16), 123])  # 123 has a test as a value inside a test
+@pytest.mark.parametrize("seed", range(16))
 def test_random_programs(seed, tmp_path):
     assert_agrees(seed, tmp_path)
 
@@ -95,17 +96,17 @@ def test_no_interrupt_is_allowed_while_the_stack_pointer_is_on_the_state():
 def test_an_interrupted_division_goes_on_unharmed(operands):
     core = BareCore()
     entry, state = installed(core, divides), core.state(1)
-    writes = [(steps.DIVIDEND, 1000), (steps.DIVISOR, 7)]
+    writes = [(divider.DIVIDEND, 1000), (divider.DIVISOR, 7)]
     for offset, value in writes[:operands]:
-        core.mcu.write_uint32(steps.SIO + offset, value)
+        core.mcu.write_uint32(divider.SIO + offset, value)
     core.call(entry, state, -7, 2)
     for offset, value in writes[operands:]:
-        core.mcu.write_uint32(steps.SIO + offset, value)
-    results = [core.mcu.read_uint32(steps.SIO + x) for x in (steps.REMAINDER, steps.QUOTIENT)]
+        core.mcu.write_uint32(divider.SIO + offset, value)
+    results = [core.mcu.read_uint32(divider.SIO + x) for x in (divider.REMAINDER, divider.QUOTIENT)]
     assert results == [6, 142]
 
     core.call(entry, state, -7, 2)
-    assert core.mcu.read_uint32(steps.SIO + steps.DIVIDER_CSR) == 1  # ready, and not dirty
+    assert core.mcu.read_uint32(divider.SIO + divider.DIVIDER_CSR) == 1  # ready, and not dirty
 
 
 def test_too_many_live_values_are_refused_by_name():

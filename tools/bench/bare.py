@@ -10,10 +10,10 @@ from typing import Any, cast
 from rp2040py.boards import build_rp2040
 from rp2040py.device.bootrom import BOOTROM_B1
 
+from pqmeter_tools.compiler.native.steps import SPILL_WORDS
 from pqmeter_tools.compiler.program import Function
 from pqmeter_tools.compiler.thumb import machine_code
 from pqmeter_tools.compiler.thumb.lower import MOST_REGISTER_ARGUMENTS
-from pqmeter_tools.compiler.thumb.steps import SPILL_WORDS
 
 RAM = 0x20000000
 STACK_TOP = 0x20040000

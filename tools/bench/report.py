@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from multiprocessing.pool import Pool
 
 from pqmeter.devices.emulator import CLOCK_HZ
-from pqmeter_firmware import kernel
+from pqmeter_firmware import front_end, kernel
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import PROFILES
-from pqmeter_tools import compiler
+from pqmeter_firmware.settings import ENGINES, PROFILES
+from pqmeter_tools import bundle, compiler
 from pqmeter_tools.compiler.thumb import machine_code
 
-from . import board, filter_step, gcc, grids, rivals, targets, xtensa
+from . import board, gcc, grids, rivals, targets
 from .host import SECONDS, times_real_time
 from .longest_path import most_cycles
 
@@ -122,12 +122,23 @@ def boards(pool: Pool) -> list[Check]:
 
 
 def esp32(pool: Pool) -> list[Check]:
+    from . import xtensa  # its emulator is not on every computer
+
     rows = []
-    for name, source in (("3-state EKF", filter_step), ("whole kernel", kernel)):
-        code = xtensa.listing(source, "step")
-        rows.append([name, f"{code.instructions:,}", f"{code.calls}", f"{code.size:,}"])
-    title = "ESP32, estimates: viper's code for one step, counted with both arms of every branch."
-    table(title, ["", "instructions", "calls among them", "bytes"], rows)
+    for engine in ENGINES:
+        codes = xtensa.kernel_codes(engine)
+        sizes = f"{len(codes['step']):,}", f"{sum(map(len, codes.values())):,}"
+        for profile in PROFILES:
+            counts = xtensa.step_instructions(codes, profile)
+            figures = f"{statistics.mean(counts):,.0f}", f"{max(counts):,}"
+            rows.append([f"{engine}, {profile}", *figures, *sizes])
+    title = "ESP32: instructions in the kernel's step on an emulated LX6 core, on a steady grid."
+    table(title, ["", "mean", "worst", "its bytes", "all entry points"], rows)
+    rows = []
+    for converter in ("esp32_adc", "ads131m03"):
+        codes = xtensa.machine_codes(front_end, bundle.front_end_entries(converter))
+        rows.append([converter, f"{sum(map(len, codes.values())):,}"])
+    table("ESP32: the front end's code.", ["", "bytes"], rows)
     return []
 
 

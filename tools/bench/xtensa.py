@@ -1,52 +1,51 @@
-"""Counts the instructions that mpy-cross makes of a function for the ESP32. Nothing runs them."""
+"""Counts the bytes of the ESP32's machine code, and the instructions that it runs."""
 
-import io
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from types import ModuleType
 
-from pqmeter_tools import bundle, compiler
+from pqmeter_firmware import kernel, layout
+from pqmeter_tools import compiler
+from pqmeter_tools.compiler.state import state_size
+from pqmeter_tools.engines import stateful_entries
 
-BYTECODE = 0
+from . import grids
+from .bare_esp32 import BareEsp32
 
-
-@dataclass
-class Listing:
-    size: int  # in bytes
-    instructions: int
-    calls: int  # of MicroPython's helpers, mostly to divide
-
-
-def listing(source: ModuleType, name: str) -> Listing:
-    text = compiler.translate(source, compiler.Viper32(), [name])
-    code = _native_code(bundle.cross_compile(name, text, "xtensawin"))
-    at = 4 + (int.from_bytes(code[:3], "little") >> 6)  # it opens by jumping over its constants
-    instructions = calls = 0
-    while at < len(code):
-        instructions += 1
-        calls += code[at] == 0xE0 and code[at + 1] >> 4 == code[at + 2] == 0  # callx8
-        at += 2 if 8 <= code[at] & 0xF <= 13 else 3
-    return Listing(len(code), instructions, calls)
+SETTLING, COUNTED = 400, 400  # samples; the latter are one 10-cycle window
 
 
-def _native_code(mpy: bytes) -> bytes:
-    """The first native function of a .mpy file."""
-    file = io.BytesIO(mpy[4:])
+def machine_codes(
+    package: ModuleType, names: Iterable[str] | None = None, floats: bool = False
+) -> dict[str, bytes]:
+    dialect = compiler.XtensaSingle() if floats else compiler.Xtensa()
+    compiler.translate(package, dialect, names)
+    return dialect.codes
 
-    def number() -> int:
-        value = 0
-        while (byte := file.read(1)[0]) & 0x80:
-            value = value + (byte & 0x7F) << 7
-        return value + byte
 
-    names, objects = number(), number()
-    for _ in range(names):
-        if not (length := number()) & 1:  # or else MicroPython has it built in
-            file.read(length // 2 + 1)
-    assert file.read(objects) == bytes(objects)  # only MicroPython's table of helpers
-    while True:
-        heading = number()
-        code = file.read(heading >> 3)
-        if heading & 3 != BYTECODE:
-            return code
-        if heading & 4:
-            number()  # of its children, which follow
+def kernel_codes(engine: str) -> dict[str, bytes]:
+    floats = engine == "float"
+    return machine_codes(kernel, stateful_entries() if floats else None, floats)
+
+
+def step_instructions(codes: Mapping[str, bytes], profile: str) -> list[int]:
+    """Of each step once the estimator has settled, with its arrays given by their addresses."""
+    core = BareEsp32({**codes, **machine_codes(kernel, ["put"])})
+    settings = grids.SETTINGS.replace(profile=profile)
+    state, memory, samples, snapshots = (
+        core.place(bytes(4 * words))
+        for words in (
+            state_size(kernel.State()),
+            layout.MEMORY_WORDS,
+            layout.RING_HEADER + layout.RING_SLOTS * layout.SAMPLE_WORDS,
+            layout.RING_HEADER + layout.RING_SLOTS * layout.SNAPSHOT_WORDS,
+        )
+    )
+    core.write(snapshots + 4 * layout.MASK, layout.RING_MASK.to_bytes(4, "little"))
+    window = int(profile == "fast"), settings.window_length(), settings.phases()
+    core.call("start", state, memory, settings.nominal_hz, *window)
+    core.call("set_report_rate", state, settings.report_rate)
+    counts = []
+    for sample in grids.samples(SETTLING + COUNTED):
+        core.call("put", samples, *sample)
+        counts.append(core.call("step", state, memory, samples, snapshots))
+    return counts[SETTLING:]

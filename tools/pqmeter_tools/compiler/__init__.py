@@ -11,19 +11,24 @@ from .fold import fold
 from .inline import flatten
 from .program import Function, KernelSyntaxError
 from .prune import prune
+from .reals import with_conversions
 from .state import state_size
 from .thumb import Thumb
 from .wide import Wide
+from .xtensa import Xtensa, XtensaSingle
 
 __all__ = [
     "Checked",
     "KernelSyntaxError",
+    "Python",
     "RoundedDouble",
     "Single",
     "Thumb",
     "Viper32",
     "Viper64",
     "Wide",
+    "Xtensa",
+    "XtensaSingle",
     "flat",
     "load",
     "translate",
@@ -43,6 +48,8 @@ def flat(kernel: ModuleType, name: str, dialect: Python) -> Function:
     """One function of the kernel, with no calls and no unused work."""
     function = flatten(inspect.unwrap(getattr(kernel, name)), kernel.State, dialect)
     function.body = prune(function.body, set(), set())
+    if dialect.has_floats:
+        function.body = with_conversions(function.body)
     if dialect.folds:
         function.body = fold(function.body)
     return function

@@ -43,11 +43,12 @@ class Python(Target):
         body = "\n".join(self.block(function.body) or ["    pass"])
         return f"{self.decorator}def {function.name}({parameters}):\n{body}\n"
 
+    def linked(self, compiled: bytes) -> bytes:
+        """The module for a board, given what mpy-cross made of this dialect's translation."""
+        return compiled
+
     def parameter(self, name: str, kind: str) -> str:
         return f"{name}: {kind}"
-
-    def assigned(self, statement: Assign | Store) -> str:
-        return self.expression(statement.value)
 
     def block(self, body: list[Statement]) -> list[str]:
         return ["    " + line for statement in body for line in self.statement(statement)]
@@ -55,12 +56,12 @@ class Python(Target):
     def statement(self, statement: Statement) -> Iterator[str]:
         text = self.expression
         match statement:
-            case Assign(target) if text(target) != self.assigned(statement):
-                yield f"{text(target)} = {self.assigned(statement)}"
+            case Assign(target, value) if text(target) != text(value):
+                yield f"{text(target)} = {text(value)}"
             case Load(target, buffer, index):
                 yield f"{text(target)} = {self.load(f'{buffer.name}[{text(index)}]')}"
-            case Store(buffer, index):
-                yield f"{buffer.name}[{text(index)}] = {self.assigned(statement)}"
+            case Store(buffer, index, value):
+                yield f"{buffer.name}[{text(index)}] = {text(value)}"
             case Branch(condition, then, otherwise):
                 first, second = self.block(then), self.block(otherwise)
                 if not first:

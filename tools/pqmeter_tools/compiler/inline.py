@@ -39,11 +39,15 @@ from .state import Member, Word, lay_out
 Names = dict[Any, Any]
 Replacements = tuple[tuple[Callable[..., Any], Callable[..., Any]], ...]  # and what replaces it
 
+# A function, and one that makes an operation of its arguments, so that it is not inlined.
+Intrinsics = tuple[tuple[Callable[..., Any], Callable[..., Operation]], ...]
+
 
 class Target:
     """How a dialect wants its functions flattened."""
 
     replacements: Replacements = ()
+    intrinsics: Intrinsics = ()
     has_floats = False
     shares_halves = True  # whether to keep `x >> 16` and its like for a later product
 
@@ -63,6 +67,10 @@ def truncated(x: int) -> int:
     return x
 
 
+def _is_constant(value: object) -> bool:
+    return all(map(_is_constant, value)) if isinstance(value, tuple) else isinstance(value, int)
+
+
 @cache
 def _definition(function: FunctionType) -> ast.FunctionDef:
     (definition,) = ast.parse(inspect.getsource(function)).body
@@ -74,6 +82,7 @@ class _Inliner:
     def __init__(self, function: FunctionType, target: Target) -> None:
         self.target = target
         self.replacements: Names = dict(target.replacements)
+        self.intrinsics: Names = dict(target.intrinsics)
         self.function = function  # the one being inlined
         self.origin = ""
         self.numbers = itertools.count()
@@ -145,7 +154,7 @@ class _Inliner:
             case ast.Attribute(owner, name) if name in self.evaluate(owner).fields:
                 self.write(self.evaluate(owner).fields[name], value)
             case ast.Subscript(owner, index):
-                self.emit(Store(self.evaluate(owner), self.evaluate(index), value))
+                self.store(self.evaluate(owner), self.evaluate(index), value)
             case _:
                 raise self.refusal(target)
 
@@ -176,6 +185,8 @@ class _Inliner:
                 function = self.replacements.get(function, function)
                 if function in (real, truncated):
                     return Operation("real" if function is real else "whole", values[0], 0)
+                if function in self.intrinsics and not _is_constant(tuple(values)):
+                    return self.hold(self.intrinsics[function](*map(self.hold, values)))
                 if function in (len, enumerate, range, zip):
                     return function(*values)
                 if isinstance(function, FunctionType):
@@ -192,9 +203,8 @@ class _Inliner:
         if not isinstance(field, Word):
             return tuple(map(self.read, field)) if isinstance(field, tuple) else field
         if field not in self.known:
-            word = self.item(self.state, field.index)
-            is_float = field.is_real and self.target.has_floats
-            self.known[field] = self.hold(Operation("real", word, 0)) if is_float else word
+            word = self.known[field] = self.variable(field.is_real and self.target.has_floats)
+            self.emit(Load(word, self.state, field.index))
         return self.known[field]
 
     def write(self, field: Any, value: Any) -> None:
@@ -203,7 +213,13 @@ class _Inliner:
                 self.write(part, item)
         elif self.known.get(field) != value:
             self.known[field] = value
-            self.emit(Store(self.state, field.index, value))
+            self.store(self.state, field.index, value, field.is_real)
+
+    def store(self, buffer: Buffer, index: Expression, value: Any, is_real: bool = False) -> None:
+        """A word has one type, whatever is assigned to it."""
+        if self.target.has_floats:
+            value = Operation("real" if is_real else "whole", value, 0)
+        self.emit(Store(buffer, index, value))
 
     def item(self, owner: Any, index: Expression) -> Any:
         if not isinstance(owner, Buffer):
@@ -282,8 +298,8 @@ class _Inliner:
         statement.origin = self.origin
         self.body.append(statement)
 
-    def variable(self) -> Variable:
-        return Variable(next(self.numbers))
+    def variable(self, is_real: bool = False) -> Variable:
+        return Variable(next(self.numbers), is_real)
 
     def refusal(self, node: ast.AST) -> KernelSyntaxError:
         text = ast.unparse(node).splitlines()[0]

@@ -11,11 +11,12 @@ class KernelSyntaxError(Exception):
 @dataclass(frozen=True)
 class Variable:
     number: int
+    is_real: bool = False  # the float engine holds it in a float
 
 
 @dataclass(frozen=True)
 class Operation:
-    """A Python operator, or for the float engine "real" or "whole", which convert `left`."""
+    """A Python operator, or what one of a dialect's intrinsics gives. If unary, it is of `left`."""
 
     symbol: str
     left: "Expression"

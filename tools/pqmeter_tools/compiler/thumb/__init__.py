@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from ..emit import Viper32
+from ..native.steps import SPILL_WORDS
 from ..program import Buffer, Function, KernelSyntaxError
 from .encoding import assemble
 from .generate import Generator
 from .linkage import wrappings
 from .lower import MOST_REGISTER_ARGUMENTS, lower
-from .steps import SPILL_WORDS
 
 PROLOGUE_HALFWORDS = 1  # MicroPython's own `push`
 

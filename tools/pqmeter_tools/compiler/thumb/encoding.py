@@ -1,9 +1,10 @@
 """ARMv6-M instructions as halfwords, and the laying out of jumps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from .steps import Label
+from ..native.layout import lay_out
+from ..native.steps import Jump, Label
 
 LOW, HIGH, SP = range(8), range(8, 13), 13  # `lr` is left to the long jumps
 
@@ -75,19 +76,11 @@ def write_interrupt_mask(register: int) -> list[int]:
 
 
 @dataclass
-class Jump:
-    condition: str  # or "always"
-    label: Label
-    size: int = 1  # in halfwords
-
-
-@dataclass
 class Literal:
     """Loads a word that lies in the code, and steps over it."""
 
     register: int
     word: int
-    size = 5
 
 
 Item = int | Jump | Literal | Label
@@ -117,22 +110,10 @@ def _built(register: int, value: int) -> list[int]:
 
 def assemble(items: list[Item], start: int) -> list[list[int]]:
     """Each item's halfwords, for code that begins `start` halfwords past a whole word."""
-    while True:
-        places, place = [], start
-        for item in items:
-            places.append(place)
-            place += 1 if isinstance(item, int) else 0 if isinstance(item, Label) else item.size
-        placed = list(zip(items, places, strict=True))
-        labels = {item: place for item, place in placed if isinstance(item, Label)}
-        grown = False
-        for item, place in placed:
-            if isinstance(item, Jump) and len(_encoded(item, place, labels)) > item.size:
-                item.size, grown = item.size + 1, True
-        if not grown:
-            return [_encoded(item, place, labels) for item, place in placed]
+    return lay_out(items, start, _encoded)
 
 
-def _encoded(item: Item, place: int, labels: dict[Label, int]) -> list[int]:
+def _encoded(item: Item, place: int, labels: Mapping[Label, int]) -> list[int]:
     match item:
         case Label():
             return []

@@ -1,11 +1,12 @@
 """What a function does on its way in and out. MicroPython has saved r4 to r7 and `lr`."""
 
+from ..native.steps import SPILL_WORDS, Jump, Label
 from ..program import Buffer, Function
+from .divider import DIVIDER_CSR, QUOTIENT, REMAINDER, SIO, UDIVIDEND, UDIVISOR
 from .encoding import (
     MASK_INTERRUPTS,
     SP,
     Item,
-    Jump,
     constant,
     move_stack,
     pair,
@@ -17,7 +18,6 @@ from .encoding import (
     write_interrupt_mask,
 )
 from .lower import MOST_REGISTER_ARGUMENTS
-from .steps import DIVIDER_CSR, QUOTIENT, REMAINDER, SIO, SPILL_WORDS, UDIVIDEND, UDIVISOR, Label
 
 Wrapping = tuple[list[Item], list[Item]]  # before the body, and after it
 

@@ -1,156 +1,53 @@
-"""Chooses the instructions: from a flat function to steps."""
+"""Chooses the instructions: from a flat function to steps.
 
-import itertools
-from collections import Counter
+A step is named by its mnemonic, or is one of these:
 
-from ..operators import is_test
-from ..program import (
-    Assign,
-    Branch,
-    Buffer,
-    Expression,
-    Function,
-    Load,
-    Operation,
-    Statement,
-    Store,
-    Variable,
-    in_order,
-    reads,
-)
-from .encoding import OPPOSITE
-from .steps import (
-    DIVIDEND,
-    DIVISOR,
-    FRAME_WORDS,
-    QUOTIENT,
-    REMAINDER,
-    SIO,
-    SPILL_WORDS,
-    Label,
-    Step,
-    Value,
-    with_liveness,
-)
+    add_number      target = source + number
+    add_rounded     target = first + (second / 2**number, rounded to nearest)
+    frame           target = the address of the frame's word `number`
+    wait            for the divider
+"""
+
+from ..native.lower import Lowering
+from ..native.steps import SPILL_WORDS, Label, Step, Value, with_liveness
+from ..program import Buffer, Expression, Function, Operation, Variable
+from .divider import DIVIDEND, DIVISOR, QUOTIENT, REMAINDER, SIO
 
 MNEMONICS = {"+": "adds", "-": "subs", "*": "muls", "&": "ands", "|": "orrs", "^": "eors"}
 SHIFTS = {"<<": "lsls", ">>": "asrs"}
-CONDITIONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
-MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 OFFSETS = 32  # items that a load or a store reaches from its address
 MOST_REGISTER_ARGUMENTS = 4
+
+# `ldr` and `str` reach 256 words from the stack pointer, but only 32 from another register. So
+# a function runs with the stack pointer a little below its state, and spills in between.
+FRAME_WORDS = 256
 
 
 def lower(function: Function) -> tuple[list[Variable | None], list[Step]]:
     """The variable that arrives in each register, and the steps."""
     lowering = _Lowering(function)
-    arguments = lowering.arguments(function.parameters)
+    arguments = lowering.arguments()
     lowering.block(function.body)
     return arguments, with_liveness(lowering.steps)
 
 
-class _Lowering:
-    def __init__(self, function: Function) -> None:
-        statements = list(in_order(function.body))
-        assignments = [s for s in statements if isinstance(s, Assign)]
-        times_set = Counter(s.target for s in assignments)
-        self.definition = {s.target: s.value for s in assignments if times_set[s.target] == 1}
-        self.uses = Counter(variable for s in statements for variable in reads(s))
-        self.numbers = itertools.count(-1, -1)
-        self.steps: list[Step] = []
-        self.origin = ""
-        self.bases: dict[Buffer, Variable] = {}
-        self.addresses: dict[tuple[Buffer, Expression, int], Value] = {}
-        self.standing_in: dict[Expression, Variable] = {}
-
-    def arguments(self, parameters: list[Variable | Buffer]) -> list[Variable | None]:
-        self.bases = {p: self.variable() for p in parameters if isinstance(p, Buffer)}
-        variables = [self.bases[p] if isinstance(p, Buffer) else p for p in parameters]
-        if len(variables) <= MOST_REGISTER_ARGUMENTS:
-            return [*variables]
+class _Lowering(Lowering):
+    def arguments(self) -> list[Variable | None]:
+        if len(self.parameters) <= MOST_REGISTER_ARGUMENTS:
+            return [*self.parameters]
         packed = self.variable()
-        for index, variable in enumerate(variables):
+        for index, variable in enumerate(self.parameters):
             self.steps.append(Step("ldr", variable, (packed,), 4 * index))
         return [packed]
 
-    def block(self, body: list[Statement]) -> None:
-        for statement in body:
-            self.origin = statement.origin
-            match statement:
-                case Assign(target, value):
-                    self.assign(target, value)
-                case Load(target, buffer, index):
-                    self.access("ldr", buffer, index, target, ())
-                case Store(buffer, index, value):
-                    self.access("str", buffer, index, None, (self.value(value),))
-                case Branch():
-                    self.branch(statement)
-
-    def assign(self, target: Variable, expression: Expression) -> None:
-        start, value = len(self.steps), self.value(expression)
-        if len(self.steps) > start and self.steps[-1].target == value:
-            self.steps[-1].target = target
+    def compare(self, condition: str, left: Expression, right: Expression, label: Label) -> None:
+        if isinstance(right, int) and 0 <= right < 256:
+            self.emit(Step(condition, None, (self.value(left),), right, label))
         else:
-            self.emit(Step("copy", target, (value,)))
-        self.standing_in = {x: by for x, by in self.standing_in.items() if by != target}
-
-    def branch(self, branch: Branch) -> None:
-        """An arm that only names values is done beforehand, so that there is one jump."""
-        first, second, sense = branch.then, branch.otherwise, True
-        if _only_names(first) and not _only_names(second):
-            first, second, sense = second, first, False
-        outer = dict(self.standing_in)
-        if _only_names(second):
-            self.block(second)
-            for named in second:
-                if isinstance(named, Assign) and isinstance(named.value, Variable):
-                    self.standing_in[named.value] = named.target
-            second = []
-        stores = [s for s in in_order([branch]) if isinstance(s, Store) and s.buffer.is_state]
-        join = Label(frozenset(SPILL_WORDS + s.index for s in stores if isinstance(s.index, int)))
-        skip = Label() if second else join
-        self.jump(branch.condition, not sense, skip)
-        self.arm(first)
-        if second:
-            self.emit(Step("always", label=join))
-            self.emit(Step("label", label=skip))
-            self.arm(second)
-        self.emit(Step("label", label=join))
-        self.standing_in = {x: by for x, by in outer.items() if x in self.standing_in}
-
-    def arm(self, body: list[Statement]) -> None:
-        addresses = dict(self.addresses)
-        self.block(body)
-        self.addresses = addresses
-
-    def jump(self, test: Expression, sense: bool, label: Label) -> None:
-        """Go to the label if the test comes out as `sense`."""
-        match test:
-            case Operation("and" | "or" as symbol, left, right):
-                decisive = symbol == "or"
-                past = label if sense == decisive else Label()
-                self.jump(left, decisive, past)
-                self.jump(right, sense, label)
-                if past is not label:
-                    self.emit(Step("label", label=past))
-            case Operation(symbol, left, right) if symbol in CONDITIONS:
-                name = CONDITIONS[symbol] if sense else OPPOSITE[CONDITIONS[symbol]]
-                if isinstance(left, int):
-                    name, left, right = MIRRORED.get(name, name), right, left
-                if isinstance(right, int) and 0 <= right < 256:
-                    self.emit(Step(name, None, (self.value(left),), right, label))
-                else:
-                    self.emit(Step(name, None, (self.value(left), self.value(right)), 0, label))
-            case _:
-                self.jump(Operation("!=", test, 0), sense, label)
+            self.emit(Step(condition, None, (self.value(left), self.value(right)), 0, label))
 
     def access(
-        self,
-        name: str,
-        buffer: Buffer,
-        index: Expression,
-        target: Variable | None,
-        stored: tuple[Value, ...],
+        self, buffer: Buffer, index: Expression, target: Variable | None, stored: tuple[Value, ...]
     ) -> None:
         moving, offset = self.split(index)
         if buffer.is_state:
@@ -163,38 +60,14 @@ class _Lowering:
         else:
             page, offset = divmod(offset, OFFSETS)
             address = self.address(buffer, moving, page * OFFSETS)
-        name += "b" if buffer.bits == 8 else ""
+        name = ("str" if stored else "ldr") + ("b" if buffer.bits == 8 else "")
         self.emit(Step(name, target, (address, *stored), offset * buffer.bits // 8))
 
-    def split(self, index: Expression) -> tuple[Expression, int]:
-        """The part of an index that varies, and the part that does not."""
-        match self.definition.get(index, index) if isinstance(index, Variable) else index:
-            case int(constant):
-                return 0, constant
-            case Operation("+", int(constant), rest) | Operation("+", rest, int(constant)):
-                moving, offset = self.split(rest)
-                return moving, offset + constant
-        return index, 0
+    def indexed(self, base: Value, index: Value, size: int) -> Value:
+        return self.step("adds", self.times(index, size), base)
 
-    def address(self, buffer: Buffer, moving: Expression, first: int) -> Value:
-        key, size = (buffer, moving, first), buffer.bits // 8
-        if key not in self.addresses:
-            address: Value = self.bases[buffer]
-            if first:
-                address = self.plus(self.address(buffer, moving, 0), first * size)
-            elif moving != 0:
-                address = self.step("adds", self.times(self.value(moving), size), address)
-            self.addresses[key] = address
-        return self.addresses[key]
-
-    def value(self, expression: Expression) -> Value:
-        if not isinstance(expression, Operation):
-            return self.standing_in.get(expression, expression)
-        if is_test(expression):
-            truth = self.variable()
-            self.branch(Branch(expression, [Assign(truth, 1)], [Assign(truth, 0)]))
-            return truth
-        symbol, left, right = expression.symbol, expression.left, expression.right
+    def operation(self, operation: Operation) -> Value:
+        symbol, left, right = operation.symbol, operation.left, operation.right
         if isinstance(left, int) and symbol in "+*&|^":
             left, right = right, left
         if symbol == "+":
@@ -202,7 +75,7 @@ class _Lowering:
                 if rounded := self.rounded(part):
                     pair = self.value(whole), self.value(rounded[0])
                     return self.step("add_rounded", *pair, number=rounded[1])
-        if (rounded := self.rounded(expression)) and rounded[1] > 8:
+        if (rounded := self.rounded(operation)) and rounded[1] > 8:
             return self.step("add_rounded", 0, self.value(rounded[0]), number=rounded[1])
         if isinstance(right, int) and (result := self.with_constant(symbol, left, right)):
             return result
@@ -214,9 +87,7 @@ class _Lowering:
 
     def rounded(self, expression: Expression) -> tuple[Expression, int] | None:
         """x and n, if this is `x + (1 << n - 1) >> n`. The shift's carry then does the rounding."""
-        if isinstance(expression, Variable) and self.uses[expression] == 1:
-            expression = self.definition.get(expression, expression)
-        match expression:
+        match self.spelt_out(expression):
             case Operation(">>", Operation("+", x, half), int(bits)) if half == 1 << bits - 1:
                 return x, bits
         return None
@@ -264,25 +135,10 @@ class _Lowering:
         self.emit(Step("str", None, (SIO, dividend), DIVIDEND))
         self.emit(Step("str", None, (SIO, divisor), DIVISOR))
         self.emit(Step("wait"))
-        remainder = self.step("ldr", SIO, number=REMAINDER)
-        quotient = self.step("ldr", SIO, number=QUOTIENT)
+        remainder, quotient = self.variable(), self.variable()
+        self.emit(Step("ldr", remainder, (SIO,), REMAINDER, has_effect=True))
+        self.emit(Step("ldr", quotient, (SIO,), QUOTIENT, has_effect=True))
         borrow = self.step("asrs", remainder, number=31)
         if symbol == "//":
             return self.step("adds", quotient, borrow)
         return self.step("adds", remainder, self.step("ands", borrow, divisor))
-
-    def step(self, name: str, *sources: Value, number: int = 0) -> Variable:
-        target = self.variable()
-        self.emit(Step(name, target, sources, number))
-        return target
-
-    def emit(self, step: Step) -> None:
-        step.origin = self.origin
-        self.steps.append(step)
-
-    def variable(self) -> Variable:
-        return Variable(next(self.numbers))
-
-
-def _only_names(arm: list[Statement]) -> bool:
-    return all(isinstance(s, Assign) and not isinstance(s.value, Operation) for s in arm)

@@ -4,17 +4,18 @@ from dataclasses import dataclass, field
 
 from ..program import Variable
 
-Value = Variable | int  # an integer here is a constant that has to be in a register
-
-# `ldr` and `str` reach 256 words from the stack pointer, but only 32 from another register. So
-# a function runs with the stack pointer a little below its state, and spills in between.
-FRAME_WORDS = 256
+# The frame is where values live outside the registers: first the spills, then the state's words.
 SPILL_WORDS = 96
 
-# RP2040 data sheet, 2.3.1.5: the divider in the single-cycle I/O block.
-SIO = 0xD0000000
-UDIVIDEND, UDIVISOR, DIVIDEND, DIVISOR, QUOTIENT, REMAINDER, DIVIDER_CSR = range(0x60, 0x7C, 4)
-DIVIDER_CYCLES = 8
+
+@dataclass(frozen=True)
+class Float:
+    """A single-precision constant. A Python float would be mistaken for the integer it equals."""
+
+    value: float
+
+
+Value = Variable | int | Float  # a constant here is one that has to be in a register
 
 
 @dataclass(eq=False)
@@ -25,15 +26,18 @@ class Label:
 
 
 @dataclass
+class Jump:
+    condition: str  # or "always"
+    label: Label
+    operands: tuple[int, ...] = ()  # of a jump that makes its own comparison
+
+
+@dataclass
 class Step:
-    """`name` is a mnemonic, a condition such as "lt" to jump on, or one of these:
+    """`name` is the target's own, a condition such as "lt" to jump on, or one of these:
 
     copy            target = source
-    add_number      target = source + number
-    add_rounded     target = first + (second / 2**number, rounded to nearest)
     recall, keep    target is the frame's word `number`; that word = source
-    frame           target = the address of the frame's word `number`
-    wait            for the divider
     label, always   a place, and a jump to one
     """
 
@@ -43,6 +47,7 @@ class Step:
     number: int = 0
     label: Label | None = None
     origin: str = ""
+    has_effect: bool = False  # besides its result
     live: frozenset[Variable] = field(default=frozenset(), repr=False)  # after the step
 
 
@@ -51,7 +56,7 @@ def with_liveness(steps: list[Step]) -> list[Step]:
     kept = []
     live: frozenset[Variable] = frozenset()
     for step in reversed(steps):
-        if step.target and step.target not in live and step.sources[:1] != (SIO,):
+        if step.target and step.target not in live and not step.has_effect:
             continue
         if step.label and step.name == "label":
             step.label.live = live

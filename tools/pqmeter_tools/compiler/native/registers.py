@@ -1,21 +1,18 @@
 """Keeps track of where each value is, and moves values to where they are wanted.
 
-Only the eight low registers can do arithmetic. When they are full, the value that is needed
-latest leaves: for a high register if it is needed soon, or else for a word of the frame.
+When the registers are full, the value that is needed latest leaves for a word of the frame.
 """
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ..program import KernelSyntaxError, Variable
-from . import encoding
-from .encoding import HIGH, LOW, Item
 from .steps import SPILL_WORDS, Label, Step, Value
 
 NEVER = 1 << 30
-SOON = 120  # steps
 CONSTANT_KEPT_FOR = 16  # steps after a label
 
 
@@ -28,16 +25,27 @@ class Places:
         return Places(list(self.registers), dict(self.frame))
 
 
-class Registers:
-    def __init__(self, arguments: list[Variable | None], steps: list[Step]) -> None:
-        self.now = Places([*arguments, *[None] * (HIGH.stop - len(arguments))], {})
-        self.code: list[Item] = []
+class Registers(ABC):
+    def __init__(self, arrival: Places, steps: list[Step]) -> None:
+        self.now = arrival
         self.position = 0
-        self.spill_words: dict[Variable, int] = {}
+        self.spill_words = dict(arrival.frame)
         self.uses: dict[Value, list[int]] = defaultdict(list)
         for position, step in enumerate(steps):
             for source in step.sources:
                 self.uses[source].append(position)
+
+    @abstractmethod
+    def bank(self, value: Value) -> Sequence[int]:
+        """The registers in which an instruction can use the value."""
+
+    @abstractmethod
+    def fill(self, register: int, value: Value) -> None:
+        """Put the value in the register, from wherever it is."""
+
+    @abstractmethod
+    def store(self, register: int, word: int) -> None:
+        """Write a word of the frame."""
 
     def next_use(self, value: Value | None, position: int) -> int:
         uses = [] if value is None else self.uses[value]
@@ -45,20 +53,20 @@ class Registers:
         return uses[at] if at < len(uses) else NEVER
 
     def find(self, value: Value, besides: int | None = None) -> int | None:
-        """A register that holds the value, a low one if possible."""
+        """A register that holds the value, the lowest if there are several."""
         held = enumerate(self.now.registers)
         return next((r for r, content in held if content == value and r != besides), None)
 
-    def low(self, value: Value, busy: Collection[int] = (), parking: bool = True) -> int:
-        """A low register that holds the value. The busy ones are left as they are."""
+    def fetch(self, value: Value, busy: Collection[int] = (), parking: bool = True) -> int:
+        """A register of its bank that holds the value. The busy ones are left as they are."""
         register = self.find(value)
-        if register is None or register not in LOW:
-            register = self.free(busy, parking)
+        if register is None or register not in self.bank(value):
+            register = self.free(self.bank(value), busy, parking)
             self.fill(register, value)
         return register
 
-    def free(self, busy: Collection[int] = (), parking: bool = True) -> int:
-        """A low register, emptied."""
+    def free(self, bank: Sequence[int], busy: Collection[int] = (), parking: bool = True) -> int:
+        """A register of the bank, emptied."""
 
         def spareness(register: int) -> int:
             value = self.now.registers[register]
@@ -67,11 +75,13 @@ class Registers:
             distance = self.next_use(value, self.position) - self.position
             return distance if self.is_only_copy(register) else 2 * distance
 
-        register = max((r for r in LOW if r not in busy), key=spareness)
-        value = self.now.registers[register]
-        soon = self.next_use(value, self.position) < self.position + SOON
-        self.vacate(register, HIGH if parking and soon else ())
+        register = max((r for r in bank if r not in busy), key=spareness)
+        self.vacate(register, self.refuges(self.now.registers[register]) if parking else ())
         return register
+
+    def refuges(self, value: Value | None) -> Collection[int]:
+        """Registers outside its bank in which the value may be parked."""
+        return ()
 
     def is_only_copy(self, register: int) -> bool:
         value = self.now.registers[register]
@@ -79,7 +89,7 @@ class Registers:
         return isinstance(value, Variable) and not in_frame and self.find(value, register) is None
 
     def vacate(self, register: int, refuges: Collection[int]) -> None:
-        """Empty a low register, without losing its value."""
+        """Empty a register, without losing its value."""
         value = self.now.registers[register]
         if isinstance(value, Variable) and self.is_only_copy(register):
             refuge = next((r for r in refuges if self.now.registers[r] is None), None)
@@ -89,26 +99,18 @@ class Registers:
                 self.fill(refuge, value)
         self.now.registers[register] = None
 
-    def fill(self, register: int, value: Value) -> None:
-        source = self.find(value)
-        if source is not None:
-            self.code.append(encoding.pair("mov", register, source))
-        elif isinstance(value, int):
-            self.code += encoding.constant(register, value)
-        else:
-            self.code.append(encoding.with_byte("ldr sp", register, self.now.frame[value]))
-        self.now.registers[register] = value
-
     def spill(self, value: Variable, register: int) -> None:
         if value not in self.spill_words:
-            taken = {w for x, w in self.spill_words.items() if self.uses[x][-1] >= self.position}
-            # The first word keeps the caller's stack pointer.
+            taken = {
+                w for x, w in self.spill_words.items() if self.next_use(x, self.position) < NEVER
+            }
+            # The first word keeps the way back to the caller.
             word = next((w for w in range(1, SPILL_WORDS) if w not in taken), None)
             if word is None:
                 raise KernelSyntaxError("too many values at once: keep some in the state")
             self.spill_words[value] = word
         self.now.frame[value] = self.spill_words[value]
-        self.code.append(encoding.with_byte("str sp", register, self.spill_words[value]))
+        self.store(register, self.spill_words[value])
 
     def define(self, variable: Variable, register: int) -> None:
         self.now.registers = [None if x == variable else x for x in self.now.registers]
@@ -118,7 +120,7 @@ class Registers:
     def keep_only(self, live: Collection[Variable], position: int, within: int = NEVER) -> None:
         """Forget all but these variables, and the constants that will be used again."""
         for register, value in enumerate(self.now.registers):
-            is_used = isinstance(value, int) and self.next_use(value, position) - position < within
+            is_used = is_constant(value) and self.next_use(value, position) - position < within
             if not is_used and value not in live:
                 self.now.registers[register] = None
         self.now.frame = {x: word for x, word in self.now.frame.items() if x in live}
@@ -128,7 +130,7 @@ class Registers:
         for variable, word in list(self.now.frame.items()):
             if word in words and variable in live:
                 if self.find(variable) is None:
-                    self.low(variable)
+                    self.fetch(variable)
                 del self.now.frame[variable]
 
     def at(self, label: Label) -> Places:
@@ -145,24 +147,26 @@ class Registers:
             if word >= SPILL_WORDS:  # of the state, which no way to the label has stored to
                 self.now.frame[variable] = word
             elif self.now.frame.get(variable) != word:
-                self.spill(variable, self.low(variable, parking=False))
-        for register in self._misfilled(HIGH, wanted):
-            value, ousted = wanted.registers[register], self.now.registers[register]
-            if ousted is not None and self.is_only_copy(register):
-                self.low(ousted, parking=False)
-            self.now.registers[register] = None
-            assert value is not None
-            if self.find(value) is None:
-                self.low(value, parking=False)
-            self.fill(register, value)
-        spare = [r for r, value in enumerate(wanted.registers) if value is None]
-        while misfilled := self._misfilled(LOW, wanted):
-            awaited = [wanted.registers[r] for r in misfilled]
-            register = min(misfilled, key=lambda r: self.now.registers[r] in awaited)
+                self.spill(variable, self.fetch(variable, parking=False))
+        self.arrange(wanted)
+
+    @abstractmethod
+    def arrange(self, wanted: Places) -> None:
+        """Fill the registers as they are wanted."""
+
+    def shuffle(self, bank: Sequence[int], wanted: Places, spare: Collection[int]) -> None:
+        """Fill one bank. A value that is in the way goes to a spare register, or to the frame."""
+        while wrong := self.misfilled(bank, wanted):
+            awaited = [wanted.registers[r] for r in wrong]
+            register = min(wrong, key=lambda r: self.now.registers[r] in awaited)
             self.vacate(register, spare)
             value = wanted.registers[register]
             assert value is not None
             self.fill(register, value)
 
-    def _misfilled(self, registers: range, wanted: Places) -> list[int]:
-        return [r for r in registers if wanted.registers[r] not in (None, self.now.registers[r])]
+    def misfilled(self, bank: Sequence[int], wanted: Places) -> list[int]:
+        return [r for r in bank if wanted.registers[r] not in (None, self.now.registers[r])]
+
+
+def is_constant(value: Value | None) -> bool:
+    return value is not None and not isinstance(value, Variable)

@@ -1,0 +1,1 @@
+"""What the machine-code dialects share: steps, control flow and register allocation."""

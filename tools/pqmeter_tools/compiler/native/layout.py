@@ -1,0 +1,26 @@
+"""Gives each instruction its place, when the length of a jump depends on how far it goes."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence, Sized
+from itertools import accumulate
+from typing import TypeVar
+
+from .steps import Label
+
+Item = TypeVar("Item")
+Piece = TypeVar("Piece", bound=Sized)
+
+
+def lay_out(
+    items: Sequence[Item], start: int, encoded: Callable[[Item, int, Mapping[Label, int]], Piece]
+) -> list[Piece]:
+    """Each item's code. Jumps start at their shortest, and grow until nothing moves."""
+    labels: dict[Label, int] = defaultdict(lambda: start)
+    places = [start] * len(items)
+    while True:
+        pieces = [encoded(item, place, labels) for item, place in zip(items, places, strict=True)]
+        moved = list(accumulate(map(len, pieces), initial=start))[:-1]
+        if moved == places:
+            return pieces
+        places = moved
+        labels = {x: place for x, place in zip(items, places, strict=True) if isinstance(x, Label)}
