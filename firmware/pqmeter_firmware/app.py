@@ -1,13 +1,14 @@
 """The main loop: publishes the meter's records, and serves the console and injection."""
 
-from . import console, formats, frames
-from .capture import Capture
+from . import console, formats, frames, heap
+from .arrays import Arrays
+from .capture import LONG_CAPTURES, Capture
 from .injection import Injection
-from .layout import SAMPLE_RATE_HZ
 from .line import Line
 from .link import Link
-from .meter import Meter
+from .meter import Meter, engine_named
 from .sampler import DEMO, INJECTED, INPUTS, Sampler
+from .settings import Settings
 from .setup import Setup
 from .storage import Storage
 
@@ -16,20 +17,23 @@ _REST_MS, _BRIEF_REST_MS = 25, 3
 
 
 class App:
-    """While nobody is talking to it, a turn allocates nothing."""
+    """It allocates only to restart or save, to refuse a setting, and to serve an injection."""
 
     def __init__(
         self, storage: Storage, sampler: Sampler, links: "list[Link]", last_reset: str
     ) -> None:
         self.storage, self.sampler, self.links = storage, sampler, links
         self.last_reset = last_reset
-        self.setup = storage.load()
         self.source = INPUTS
         self.capture: Capture | None = None
-        self._injection = Injection()
+        self.line = Line()
+        self.locks_heap = True
+        self._arrays = Arrays(LONG_CAPTURES if sampler.outlasts_collections else ())
+        self._capture = Capture(self._arrays.long_ring)
+        self._injection = Injection(self._meter_for_injection)
         self._silence_ms = HOST_PATIENCE_MS
-        self._line = Line()
         self._fault = ""
+        self._adopt(storage.load())
         self._warn(storage.warning)
         self.announce_header()
         self.restart()
@@ -37,18 +41,25 @@ class App:
     def change(self, setup: Setup) -> None:
         """Any change but of the format or the rate starts the measuring again."""
         before, after = self.setup.values, setup.values
-        changed = {name for name in after if after[name] != before[name]}
-        if "engine" in changed and after["engine"] == "float":
-            held = self.sampler.rate_held(Meter(setup.settings, remembers=False))
-            if held < SAMPLE_RATE_HZ:
-                raise ValueError(
-                    f"the float engine managed {held} samples a second here, of {SAMPLE_RATE_HZ}"
-                )
-        self.setup = setup
-        if changed - {"format", "report_rate"}:
-            self.restart()
-        elif self._live:
-            self.meter.set_report_rate(setup.settings.report_rate)
+        for name in after:
+            if after[name] != before[name] and name != "format" and name != "report_rate":
+                if after["engine"] == "float" and not self.sampler.has_floats:
+                    raise ValueError("this chip has no floating-point unit for the float engine")
+                self._load_engine(after["engine"])
+                self._stop()
+                self._adopt(setup)
+                self.restart()
+                return
+        self.set_format(after["format"])
+        self.set_rate(after["report_rate"])
+
+    def set_format(self, style: str) -> None:
+        self.setup.values["format"] = style
+
+    def set_rate(self, rate: int) -> None:
+        self.setup.values["report_rate"] = self.setup.settings.report_rate = rate
+        if self._live:
+            self.meter.set_report_rate(rate)
 
     def set_demo(self, on: bool) -> None:
         self.source = DEMO if on else INPUTS
@@ -57,18 +68,31 @@ class App:
     def set_capture(self, on: bool) -> None:
         self.capture = None
         self.sampler.tap(None)
+        if on and not self._live:
+            raise ValueError("an injection is running")
         if on:
-            self.capture = Capture()
+            self.capture = self._capture
+            self.capture.start(self._arrays.tap())
             self.sampler.tap(self.capture.tap)
 
+    def hear_host(self) -> None:
+        """An injection or a capture is still wanted."""
+        self._silence_ms = 0
+
     def announce_header(self) -> None:
-        self._announce(formats.header(self.setup.values["format"]))
+        header = formats.header(self.setup.values["format"])
+        if header:
+            self.line.length = 0
+            self.line.put(header)
+            for link in self.links:
+                link.outbox.send_line(self.line)
 
     def turn(self, elapsed_ms: int) -> bool:
-        """Do a little of each job. Returns whether there was any to do. loop.py does the same."""
-        heard = [self.listen(link, elapsed_ms) for link in self.links]
+        """Do a little of each job. Returns whether there was any to do."""
+        for link in self.links:
+            self.listen(link, elapsed_ms)
         self.keep_up(elapsed_ms)
-        return self.publish() or any(heard)
+        return self._publish_locked() if self.locks_heap else self.publish()
 
     def listen(self, link: Link, elapsed_ms: int) -> bool:
         line = link.receive(elapsed_ms)
@@ -82,22 +106,23 @@ class App:
             self._injection.end()
             if self.capture:
                 self.set_capture(False)
-        self._follow_injection()
+        if not (self._live or self._injection.meter):
+            self.restart()  # from time zero, since no samples came meanwhile
         self.sampler.poll(elapsed_ms)
         if self.sampler.fault != self._fault:
             self._fault = self.sampler.fault
             self._warn(self._fault)
 
     def publish(self) -> bool:
-        """This part never allocates."""
+        """Returns whether there was a record, or any traffic."""
         record = self.meter.take() if self._live else None
         if record:
-            formats.write(record, self.setup.values["format"], self._line)
+            formats.write(record, self.setup.values["format"], self.line)
         busy = record is not None
         for link in self.links:
-            if record and self._line.length:
-                link.publish(self._line)
-            busy |= link.outbox.flush()
+            if record and self.line.length:
+                link.publish(self.line)
+            busy |= link.outbox.flush() or link.heard
         return busy
 
     def rest_ms(self) -> int:
@@ -105,36 +130,55 @@ class App:
         return _BRIEF_REST_MS if self._silence_ms < HOST_PATIENCE_MS else _REST_MS
 
     def restart(self) -> None:
-        # The old meter goes first: the heap has little room for two.
         self._injection.end()
-        self.sampler.release()
-        self.capture = None
-        self.meter: Meter = None  # type: ignore[assignment]
-        self.meter, self._live = Meter(self.setup.settings), True
+        self._stop()
+        self.meter: Meter = Meter(self.setup.settings, arrays=self._arrays)
         self.meter.demo = self.source == DEMO
         self.sampler.drive(self.meter, self.source, self.setup)
+        self._live = True
 
-    def _follow_injection(self) -> None:
-        injected = self._injection.meter
-        if injected and injected is not self.meter:
-            self.sampler.drive(injected, INJECTED, self.setup)
-            self.meter, self._live, self.capture = injected, False, None
-        elif not injected and not self._live:
-            self.restart()  # from time zero, since no samples came meanwhile
+    def _publish_locked(self) -> bool:
+        """A call with many locals seeks its frame on the heap, which takes far longer than the
+        call. With the heap locked it takes the stack at once. The rest of a turn has few locals."""
+        heap.lock()
+        try:
+            return self.publish()
+        finally:
+            heap.unlock()
 
-    def _answer(self, link: Link, line: bytes) -> None:
+    def _adopt(self, setup: Setup) -> None:
+        self.setup = Setup(dict(setup.values))  # a copy, since its format and rate change in place
+        self.decimals = setup.decimals()  # as `get` shows them: making that text allocates
+
+    def _load_engine(self, name: str) -> None:
+        try:
+            engine_named(name)
+        except MemoryError:
+            raise ValueError(f"there is not enough free memory for the {name} engine") from None
+
+    def _stop(self) -> None:
+        """The next meter takes this one's arrays, and the room of its other objects."""
+        self._live = False
+        self.meter = self.capture = None  # type: ignore[assignment]
+        self.sampler.release()
+
+    def _meter_for_injection(self, settings: Settings) -> Meter:
+        self._load_engine(settings.engine)
+        self._stop()
+        self.meter = Meter(settings, None, False, self._arrays)
+        self.sampler.drive(self.meter, INJECTED, self.setup)
+        return self.meter
+
+    def _answer(self, link: Link, line: "bytes | bytearray") -> None:
         if line.startswith(frames.MARK):
-            self._silence_ms = 0
-            link.outbox.send(self._injection.reply(line), True)
+            self.hear_host()
+            link.outbox.send(self._injection.reply(bytes(line)), True)
         else:
-            if line.startswith(b"capture"):
-                self._silence_ms = 0
-            console.answer(self, link, line.decode())
+            console.answer(self, link, line)
+        if not (self._live or self._injection.meter):
+            self.restart()
 
     def _warn(self, warning: str) -> None:
         if warning:
-            self._announce(f"warning: {warning}\n".encode())
-
-    def _announce(self, text: bytes) -> None:
-        for link in self.links:
-            link.outbox.send(text)
+            for link in self.links:
+                link.outbox.send(f"warning: {warning}\n".encode())

@@ -22,12 +22,12 @@ def run() -> None:
         board = json.load(file)
     chip = __import__(f"pqmeter_firmware.{board['port']}_board", None, None, ["Chip"]).Chip()
     links = [Link("usb", chip.repl), Link("uart", UartPort(**board["uart"]))]
-    sampler = InterruptSampler(chip.timer, chip.converter(board["converter"]), chip.rest)
+    converter = chip.converter(board["converter"])
+    sampler = InterruptSampler(chip.timer, converter, chip.rest, board["port"] == "esp32")
     storage = Storage(board["name"], Setup().changed(board["settings"]))
     try:
         app = App(storage, sampler, links, chip.last_reset())
         gc.threshold(-1)
-        gc.collect()
         # Armed only now: a board that cannot start stays at the REPL, with its traceback.
         watchdog = chip.watchdog(_WATCHDOG_MS)
         micropython.kbd_intr(-1)  # the link tells a Ctrl-C from noise

@@ -3,46 +3,74 @@
 from array import array
 
 from . import frames
+from .arrays import Arrays
+from .frame_encoder import FrameEncoder
 from .front_words import TAP_END, TAP_FULL, TAP_HEAD, TAP_HEADER, TAP_NEW, TAP_SLOT, TAP_TAIL
 from .layout import SAMPLE_RATE_HZ
+from .outbox import Outbox
 from .waveform import Waveform
 
 MORE, OVERRUN = 16, 17  # kinds of frame: whether more samples will follow these
+LONG_CAPTURES = (2 * SAMPLE_RATE_HZ, SAMPLE_RATE_HZ)
+GONE = "those samples are gone, or have not come yet"
 _MOST_WORDS = 3 * 160
-_SIZES = (2 * SAMPLE_RATE_HZ, SAMPLE_RATE_HZ, SAMPLE_RATE_HZ // 4)
+
+_encoder = FrameEncoder()
 
 
 class Capture:
-    def __init__(self) -> None:
-        self.tap = _largest_tap()
-        self.tap[TAP_HEAD] = self.tap[TAP_TAIL] = TAP_HEADER
-        self.tap[TAP_END], self.tap[TAP_SLOT] = len(self.tap), TAP_NEW
-        self._received = 0
+    """Given its tap, it allocates only in `frame`."""
+
+    def __init__(self, tap: "array[int] | None" = None) -> None:
+        self.tap = tap or Arrays(LONG_CAPTURES).tap()
+        self._received = self._end = self._kind = 0
+        self.start(self.tap)
+
+    def start(self, tap: "array[int]") -> None:
+        self.tap, self._received = tap, 0
+        tap[TAP_HEAD] = tap[TAP_TAIL] = TAP_HEADER
+        tap[TAP_END] = len(tap)
+        tap[TAP_SLOT] = TAP_NEW
+
+    def send(self, received: int, outbox: Outbox) -> bool:
+        """The samples after the first `received`, if it has them. So asking twice loses nothing."""
+        if not self._move_to(received):
+            return False
+        tail = self.tap[TAP_TAIL]
+        if _encoder.begin(outbox, received, self._kind, (self._end - tail) // 3 * 4):
+            _encoder.add_words(self.tap, tail, self._end)
+            _encoder.end()
+        return True
 
     def frame(self, received: int) -> bytes:
-        """The samples after the first `received`. So asking twice loses nothing."""
+        """What `send` would send."""
+        if not self._move_to(received):
+            raise ValueError(GONE)
+        payload = bytes(self.tap[self.tap[TAP_TAIL] : self._end])
+        return frames.encode(received & frames.SEQUENCE_MASK, self._kind, payload)
+
+    def _move_to(self, received: int) -> bool:
         tap, size = self.tap, len(self.tap) - TAP_HEADER
         full, head = tap[TAP_SLOT] == TAP_FULL, tap[TAP_HEAD]
-        done = 3 * (received - self._received)
-        if not 0 <= done <= (head - tap[TAP_TAIL]) % size:
-            raise ValueError("those samples are gone, or have not come yet")
-        tail = tap[TAP_TAIL] = (tap[TAP_TAIL] + done - TAP_HEADER) % size + TAP_HEADER
+        done = received - self._received
+        if not 0 <= done <= (head - tap[TAP_TAIL]) % size // 3:
+            return False
+        tail = tap[TAP_TAIL] = (tap[TAP_TAIL] + 3 * done - TAP_HEADER) % size + TAP_HEADER
         self._received = received
-        end = min(head if head >= tail else len(tap), tail + _MOST_WORDS)
-        kind = OVERRUN if full and end == head else MORE
-        return frames.encode(received & frames.SEQUENCE_MASK, kind, bytes(tap[tail:end]))
+        self._end = min(head if head >= tail else len(tap), tail + _MOST_WORDS)
+        self._kind = OVERRUN if full and self._end == head else MORE
+        return True
+
+
+def send_waveform(waveform: Waveform, first: int, outbox: Outbox) -> None:
+    count = max(0, min(frames.MAX_SAMPLES, waveform.length - first))
+    if _encoder.begin(outbox, first, MORE, 3 * count):
+        for n in range(3 * count):
+            _encoder.add(waveform.code(3 * first + n))
+        _encoder.end()
 
 
 def waveform_frame(waveform: Waveform, first: int) -> bytes:
-    return frames.encode(
-        first & frames.SEQUENCE_MASK, MORE, waveform.packed(first, frames.MAX_SAMPLES)
-    )
-
-
-def _largest_tap() -> "array[int]":
-    for samples in _SIZES:
-        try:
-            return array("i", range(TAP_HEADER + 3 * samples))  # this makes no second copy
-        except MemoryError:
-            pass
-    raise ValueError("there is no memory for a capture")
+    """What `send_waveform` would send."""
+    payload = waveform.packed(first, frames.MAX_SAMPLES)
+    return frames.encode(first & frames.SEQUENCE_MASK, MORE, payload)

@@ -1,139 +1,279 @@
 """The commands that a person types. Their words are matched, never evaluated.
 
-Every answer ends with a line that is `ok`, or that begins with `error:`.
+Every answer ends with a line that is `ok`, or that begins with `error:`. A command returns its
+error, since raising one would allocate. Only those that stop the sampling anyway may use the heap.
 """
 
 import sys
+from collections import deque
 
-from . import VERSION, capture, formats
-from .frames import MARK
-from .link import Link
-from .setup import FIELDS, field
+from . import VERSION, capture, formats, heap
+from .fields import Field
+from .heap import as_bytes
+from .link import LONGEST_COMMAND, Link
+from .setup import FIELDS, MAX_RATE, NO_SUCH_SETTING, field
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from .app import App
+    from .quality import Pending
 
-_HELP = """\
-help                  this list
-info                  the board, its versions, and any warning
-stats                 interrupt time, what was lost or dropped, free heap, last reset
-events                the latest dips, swells, interruptions and alarms
-format text|csv|json  how readings are printed
-rate N                readings a second, 1 to 60
-pause, resume         stop and start the readings on this connection
-get [NAME]            show settings
-set NAME VALUE        change one; with no value, say what it may be
-defaults              put all settings back
-save                  keep the settings through a power cut
-demo on|off           measure a built-in signal, with nothing wired
-Ctrl-C                on USB: stop, and go to the MicroPython prompt
-"""
+    Word = bytearray  # empty if it was left out
+    Command = Callable[[App, Link, Word, Word], str | None]
+
+_HELP = (
+    "help                  this list",
+    "info                  the board, its versions, and any warning",
+    "stats                 interrupt time, what was lost or dropped, free heap, last reset",
+    "events                the latest dips, swells, interruptions and alarms",
+    "format text|csv|json  how readings are printed",
+    "rate N                readings a second, 1 to 60",
+    "pause, resume         stop and start the readings on this connection",
+    "get [NAME]            show settings",
+    "set NAME VALUE        change one; with no value, say what it may be",
+    "defaults              put all settings back",
+    "save                  keep the settings through a power cut",
+    "demo on|off           measure a built-in signal, with nothing wired",
+    "Ctrl-C                on USB: stop, and go to the MicroPython prompt",
+)
+_MICROPYTHON = ".".join(str(part) for part in sys.implementation.version[:3])
+_NO_MEMORY = "there is not enough free memory for that, so nothing was changed"
+_RATE = field("rate")
+_MOST_EVENTS = 16
+_MOST_DIGITS = 9  # a longer number would be an object
+_SAID = "said"  # in place of an error that the command has written out itself
+
+_words = tuple(heap.reserved(LONGEST_COMMAND) for _ in range(3))
+_listed: "Pending" = deque((), _MOST_EVENTS)  # noqa: RUF037, as MicroPython needs it
 
 
-def answer(app: "App", link: Link, line: str) -> None:
-    name, *words = line.lower().split() or [""]
+def answer(app: "App", link: Link, line: "str | bytes | bytearray") -> None:
     style = app.setup.values["format"]
+    count = _split(line.encode() if isinstance(line, str) else line)
+    link.outbox.begin_answer()
     try:
-        if name not in _COMMANDS:
-            raise ValueError("unknown command; try help")
-        command, least, most = _COMMANDS[name]
-        if not least <= len(words) <= most:
-            raise ValueError(f"{name} has the wrong number of words; try help")
-        text = (command(app, link, *words) or "").encode()
-    except ValueError as error:
-        link.outbox.send(f"error: {error}\n".encode())
-    else:
-        link.outbox.send(text + b"ok\n", text.startswith(MARK))
-        if name == "format" or app.setup.values["format"] != style:
-            app.announce_header()
+        error = _obey(app, link, count)
+    except ValueError as refusal:
+        error = str(refusal)
+    except MemoryError:
+        error = _NO_MEMORY
+    if error is not _SAID:
+        _say(app, link, "error: " if error else "ok", error or "")
+    link.outbox.end_answer()
+    if not error and (_words[0] == b"format" or app.setup.values["format"] != style):
+        app.announce_header()
 
 
-def _info(app: "App", _: Link) -> str:
-    micropython = ".".join(str(part) for part in sys.implementation.version[:3])
-    facts = f"pqmeter={VERSION} board={app.storage.board} micropython={micropython}"
-    warnings = [f"warning: {text}\n" for text in (app.storage.warning, app.sampler.fault) if text]
-    return f"{facts} {app.sampler.describe()} source={app.source}\n" + "".join(warnings)
+def _split(line: "bytes | bytearray") -> int:
+    """Into `_words`, in lower case. Returns how many words the line has."""
+    for word in _words:
+        heap.empty(word)
+    count, before = 0, 32
+    for byte in line:
+        count += before == 32 and byte != 32
+        if byte != 32 and count <= len(_words):
+            _words[count - 1].append(byte + 32 if 65 <= byte <= 90 else byte)
+        before = byte
+    return count
 
 
-def _stats(app: "App", _: Link) -> str:
-    pairs: list[tuple[str, int | str]] = [
-        ("lost_samples", app.meter.lost_samples()),
-        ("dropped_readings", app.meter.dropped_readings()),
-    ]
-    pairs += [(f"dropped_lines_{link.name}", link.outbox.dropped_lines) for link in app.links]
-    pairs += app.sampler.statistics() + [("last_reset", app.last_reset)]
-    return " ".join(f"{name}={value}" for name, value in pairs) + "\n"
+def _obey(app: "App", link: Link, count: int) -> "str | None":
+    typed, first, second = _words
+    for name, command, least, most, allocates in _COMMANDS:
+        if typed == as_bytes(name):
+            if not least <= count - 1 <= most:
+                _say(app, link, "error: ", name, " has the wrong number of words; try help")
+                return _SAID
+            if allocates:
+                return command(app, link, first, second)
+            heap.lock()
+            try:
+                return command(app, link, first, second)
+            finally:
+                heap.unlock()
+    return "unknown command; try help" if count else None
 
 
-def _events(app: "App", _: Link) -> str:
+def _say(app: "App", link: Link, first: str, second: "str | int" = "", third: str = "") -> None:
+    app.line.length = 0
+    app.line.put(first, second)
+    app.line.put(third)
+    _send(app, link)
+
+
+def _send(app: "App", link: Link) -> None:
+    app.line.text(b"\n")
+    link.outbox.send_line(app.line)
+
+
+def _number(word: "Word") -> int:
+    """Negative unless it is a whole number."""
+    if not word.isdigit() or len(word) > _MOST_DIGITS:
+        return -1
+    number = 0
+    for digit in word:
+        number = 10 * number + digit - 48
+    return number
+
+
+def _field(name: "Word") -> "Field | None":
+    for each in FIELDS:
+        if name == as_bytes(each.name):
+            return each
+    return None
+
+
+def _help(app: "App", link: Link, _: "Word", __: "Word") -> None:
+    for text in _HELP:
+        _say(app, link, text)
+
+
+def _info(app: "App", link: Link, _: "Word", __: "Word") -> None:
+    line = app.line
+    line.length = 0
+    line.put("pqmeter=", VERSION)
+    line.put(" board=", app.storage.board)
+    line.put(" micropython=", _MICROPYTHON)
+    line.put(" ", app.sampler.describe())
+    line.put(" source=", app.source)
+    _send(app, link)
+    if app.storage.warning:
+        _say(app, link, "warning: ", app.storage.warning)
+    if app.sampler.fault:
+        _say(app, link, "warning: ", app.sampler.fault)
+
+
+def _stats(app: "App", link: Link, _: "Word", __: "Word") -> None:
+    line = app.line
+    line.length = 0
+    line.put("lost_samples=", app.meter.lost_samples())
+    line.put(" dropped_readings=", app.meter.dropped_readings())
+    for each in app.links:
+        line.put(" dropped_lines_", each.name)
+        line.put("=", each.outbox.dropped_lines)
+    for name, value in app.sampler.statistics():
+        line.put(" ", name)
+        line.put("=", value)
+    line.put(" last_reset=", app.last_reset)
+    _send(app, link)
+
+
+def _events(app: "App", link: Link, _: "Word", __: "Word") -> None:
     style = "json" if app.setup.values["format"] == "json" else "text"  # CSV has no events
-    lines = [formats.line(event, style).decode() for event in app.meter.latest_events()]
-    return "".join(lines) or "no events yet\n"
+    if not app.meter.latest_events(_listed):
+        _say(app, link, "no events yet")
+    while _listed:
+        formats.write(_listed.popleft(), style, app.line)
+        link.outbox.send_line(app.line)
 
 
-def _get(app: "App", _: Link, name: str = "") -> str:
-    names = [name] if name else [each.name for each in FIELDS]
-    return "".join(f"{name}={app.setup.shown(name)}\n" for name in names)
+def _pause(app: "App", link: Link, _: "Word", __: "Word") -> None:
+    link.paused = _words[0] == b"pause"
 
 
-def _set(app: "App", _: Link, name: str, text: str = "") -> None:
+def _get(app: "App", link: Link, name: "Word", _: "Word") -> "str | None":
+    if name and not _field(name):
+        return NO_SUCH_SETTING
+    for each in FIELDS:
+        if not name or name == as_bytes(each.name):
+            app.line.length = 0
+            app.line.put(each.name, "=")
+            app.line.put("", app.decimals.get(each.name) or app.setup.values[each.attribute])
+            _send(app, link)
+    return None
+
+
+def _set(app: "App", link: Link, name: "Word", text: "Word") -> "str | None":
+    """The format and the rate leave the sampling alone, so they take a way with no garbage."""
+    setting = _field(name)
+    if setting is None:
+        return NO_SUCH_SETTING
     if not text:
-        raise ValueError(f"give a value: {field(name).allowed}")
-    app.change(app.setup.changed({name: text}))
+        _say(app, link, "error: give a value: ", setting.allowed)
+        return _SAID
+    if setting is _RATE and 1 <= _number(text) <= MAX_RATE:
+        app.set_rate(_number(text))
+        return None
+    for style in formats.STYLES:
+        if setting is formats.FORMAT and text == as_bytes(style):
+            app.set_format(style)
+            return None
+    value = str(text, "ascii")
+    if setting.parse(value) != app.setup.values[setting.attribute]:
+        app.change(app.setup.changed({setting.name: value}))
+    return None
 
 
-def _save(app: "App", _: Link) -> None:
+def _set_by_name(app: "App", link: Link, text: "Word", _: "Word") -> "str | None":
+    return _set(app, link, _words[0], text)
+
+
+def _defaults(app: "App", link: Link, _: "Word", __: "Word") -> None:
+    app.change(app.storage.defaults)
+
+
+def _save(app: "App", link: Link, _: "Word", __: "Word") -> "str | None":
     try:
         app.storage.save(app.setup)
     except OSError as error:
-        raise ValueError(f"the settings were not saved ({error}); is the flash full?") from None
+        return f"the settings were not saved ({error}); is the flash full?"
+    app.sampler.collect_garbage()
+    return None
 
 
-def _demo(app: "App", _: Link, state: str) -> None:
-    if state not in ("on", "off"):
-        raise ValueError("demo is on or off")
-    app.set_demo(state == "on")
+def _demo(app: "App", link: Link, state: "Word", _: "Word") -> "str | None":
+    if state != b"on" and state != b"off":
+        return "demo is on or off"
+    app.set_demo(state == b"on")
+    return None
 
 
-def _capture(app: "App", _: Link, word: str) -> str:
+def _capture(app: "App", link: Link, word: "Word", _: "Word") -> "str | None":
     """For the host: start, stop, or how many samples it has so far."""
-    if word in ("start", "stop"):
-        app.set_capture(word == "start")
-        return ""
-    if not (app.capture and word.isdigit()):
-        raise ValueError("no capture is running: it timed out, or the meter started again")
-    return app.capture.frame(int(word)).decode()
+    app.hear_host()
+    if word == b"start" or word == b"stop":  # noqa: SIM109
+        app.set_capture(word == b"start")
+    elif not app.capture or _number(word) < 0:
+        return "no capture is running: it timed out, or the meter started again"
+    elif not app.capture.send(_number(word), link.outbox):
+        return capture.GONE
+    return None
 
 
-def _waveform(app: "App", _: Link, first: str = "") -> str:
+def _waveform(app: "App", link: Link, first: "Word", _: "Word") -> "str | None":
     """For the host: what there is of the latest event's waveform, or its samples from `first`."""
-    waveform = app.meter.waveform
+    waveform, line = app.meter.waveform, app.line
     if not waveform.number:
-        raise ValueError("there has been no event")
-    if first.isdigit():
-        return capture.waveform_frame(waveform, int(first)).decode()
-    start = "%d.%04d" % (waveform.start.seconds, waveform.start.ten_thousandths)
-    return f"number={waveform.number} length={waveform.length} t_s={start}\n"
+        return "there has been no event"
+    if _number(first) >= 0:
+        capture.send_waveform(waveform, _number(first), link.outbox)
+    else:
+        line.length = 0
+        line.put("number=", waveform.number)
+        line.put(" length=", waveform.length)
+        line.put(" t_s=")
+        line.time(waveform.start)
+        _send(app, link)
+    return None
 
 
-_COMMANDS: "dict[str, tuple[Callable[..., str | None], int, int]]" = {  # least and most words
-    "": (lambda *_: None, 0, 0),
-    "help": (lambda *_: _HELP, 0, 0),
-    "info": (_info, 0, 0),
-    "stats": (_stats, 0, 0),
-    "events": (_events, 0, 0),
-    "format": (lambda app, link, *words: _set(app, link, "format", *words), 0, 1),
-    "rate": (lambda app, link, *words: _set(app, link, "rate", *words), 0, 1),
-    "pause": (lambda _, link: setattr(link, "paused", True), 0, 0),
-    "resume": (lambda _, link: setattr(link, "paused", False), 0, 0),
-    "get": (_get, 0, 1),
-    "set": (_set, 1, 2),
-    "defaults": (lambda app, _: app.change(app.storage.defaults), 0, 0),
-    "save": (_save, 0, 0),
-    "demo": (_demo, 1, 1),
-    "capture": (_capture, 1, 1),
-    "waveform": (_waveform, 0, 1),
-}
+# The least and the most words after its name, and whether it may need the heap.
+_COMMANDS: "tuple[tuple[str, Command, int, int, bool], ...]" = (
+    ("capture", _capture, 1, 1, True),
+    ("waveform", _waveform, 0, 1, False),
+    ("help", _help, 0, 0, False),
+    ("info", _info, 0, 0, False),
+    ("stats", _stats, 0, 0, False),
+    ("events", _events, 0, 0, False),
+    ("format", _set_by_name, 0, 1, True),
+    ("rate", _set_by_name, 0, 1, True),
+    ("pause", _pause, 0, 0, False),
+    ("resume", _pause, 0, 0, False),
+    ("get", _get, 0, 1, False),
+    ("set", _set, 1, 2, True),
+    ("defaults", _defaults, 0, 0, True),
+    ("save", _save, 0, 0, True),
+    ("demo", _demo, 1, 1, True),
+)

@@ -18,6 +18,7 @@ class Pace:
     """Calls a handler 2,000 times a second."""
 
     name = ""
+    is_hard = True  # a soft handler waits for the interpreter
     clock_register = 0  # where the microseconds can be read, which is quicker than `ticks_us`
 
     def start(self, handler: "Handler") -> None:
@@ -32,6 +33,7 @@ class Converter:
 
     pace: "Pace | None" = None  # its own, if it needs no timer
     fault = ""
+    remark = ""  # for `info`
 
     def __init__(self, read: "Any", put: "Any", gain: float = 1) -> None:
         self.read, self.put = read, put

@@ -1,5 +1,6 @@
 """What the meter needs of an ESP32. Its callbacks are soft: whatever blocks, stops the sampling."""
 
+import select
 from time import ticks_diff, ticks_ms
 
 import machine
@@ -22,6 +23,7 @@ _NEVER_MS = 1 << 29  # six days; the watchdog cannot be stopped
 
 class SoftTimer(Pace):
     name = "soft"
+    is_hard = False
 
     def __init__(self) -> None:
         self._timer = machine.Timer(0)
@@ -57,12 +59,12 @@ class Chip:
         self.converter = converter
         self.timer = SoftTimer()
         self.repl = PacedPort()
+        self._nothing = select.poll()
+        self._nothing.ipoll(0)  # only its first call allocates
 
     def rest(self, ms: int) -> None:
-        # The end of a sleep runs no callbacks, but every turn of a loop does.
-        started = ticks_ms()
-        while ticks_diff(ticks_ms(), started) < min(ms, _LONGEST_REST_MS):
-            machine.idle()
+        """A poll blocks the task between callbacks. `idle` and a short `sleep_ms` only spin."""
+        self._nothing.ipoll(min(ms, _LONGEST_REST_MS))
 
     def last_reset(self) -> str:
         causes = {machine.PWRON_RESET: "power_on", machine.WDT_RESET: "watchdog"}

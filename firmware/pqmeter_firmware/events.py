@@ -13,6 +13,8 @@ from .waveform import Waveform
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from .quality import Pending
 
 KEPT = 8
@@ -144,13 +146,18 @@ class Events:
                 self._close(watch)
         self.in_progress = False
 
-    def latest(self) -> "list[Event]":
-        events = self._kept[self._oldest :] + self._kept[: self._oldest]
+    def latest(self, into: "Any" = None) -> "Any":
+        """In a new list, or added to a queue."""
+        found, kept = [] if into is None else into, self._kept
+        for n in range(len(kept)):
+            event = kept[(self._oldest + n) % len(kept)]
+            if event.kind:
+                found.append(event)
         for watch in self._watches:
             if watch.open and self._stands_alone(watch):
                 self._describe(watch)
-                events.append(watch.event)
-        return [event for event in events if event.kind]
+                found.append(watch.event)
+        return found
 
     def _skip(self, newer: Half, flags: int) -> None:
         self._calm, self._after_gap = 0, bool(flags & SAMPLES_LOST)

@@ -48,7 +48,7 @@ class Number(Field):
     def __init__(
         self, name: str, attribute: str, label: str, decimals: int, low: int, high: int
     ) -> None:
-        self._decimals, self._low, self._high = decimals, low, high
+        self.decimals, self._low, self._high = decimals, low, high
         kind = "a number" if decimals else "a whole number"
         allowed = f"{kind} from {self.show(low)} to {self.show(high)}"
         super().__init__(name, attribute, label, allowed)
@@ -60,12 +60,12 @@ class Number(Field):
 
     def parse(self, text: str) -> "Any":
         whole, _, fraction = (text[1:] if text[:1] in "+-" else text).partition(".")
-        if not (whole + fraction).isdigit() or (fraction.strip("0") and not self._decimals):
+        if not (whole + fraction).isdigit() or (fraction.strip("0") and not self.decimals):
             raise self._mistake()
-        tenths = int("0" + whole + (fraction + "0" * 12)[: self._decimals + 1])
+        tenths = int("0" + whole + (fraction + "0" * 12)[: self.decimals + 1])
         return self.checked((tenths + 5) // 10 * (-1 if text[0] == "-" else 1))
 
     def show(self, value: "Any") -> str:
-        whole, fraction = divmod(abs(value), 10**self._decimals)
-        digits = str(10**self._decimals + fraction)[1:].rstrip("0")
+        whole, fraction = divmod(abs(value), 10**self.decimals)
+        digits = str(10**self.decimals + fraction)[1:].rstrip("0")
         return ("-" if value < 0 else "") + str(whole) + ("." + digits if digits else "")

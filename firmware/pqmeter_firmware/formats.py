@@ -15,19 +15,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .quality import Record
 
-FORMAT = Choice("format", "the format", ("text", "csv", "json"))
+STYLES = ("text", "csv", "json")
+FORMAT = Choice("format", "the format", STYLES)
 RECORD_VERSION = 1
 
 _BY_PHASE = (RMS, THD, LINE)
 _CSV_HEADER = (
     b"t_s,status,flags,%s,v_rms_a,v_rms_b,v_rms_c,thd_pct_a,thd_pct_b,thd_pct_c,"
     b"v_line_ab,v_line_bc,v_line_ca,version\n"
-)
+) % b",".join(VALUE_NAMES)
 
 
 def header(style: str) -> bytes:
     """What goes before the first record; only CSV has a header."""
-    return _CSV_HEADER % b",".join(VALUE_NAMES) if style == "csv" else b""
+    return _CSV_HEADER if style == "csv" else b""
 
 
 def write(record: "Record", style: str, out: Line) -> None:

@@ -10,10 +10,15 @@ from .meter import Meter
 from .responder import Responder
 from .settings import Settings
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 class Injection(Responder):
-    def __init__(self) -> None:
+    def __init__(self, make_meter: "Callable[[Settings], Meter] | None" = None) -> None:
         super().__init__("meter")
+        self._make_meter = make_meter
         self.meter: Meter | None = None  # set while a host injects
         self._style = ""
         self._unsent = b""
@@ -36,7 +41,7 @@ class Injection(Responder):
         return b""
 
     def new_meter(self, settings: Settings) -> Meter:
-        return Meter(settings, remembers=False)
+        return self._make_meter(settings) if self._make_meter else Meter(settings, remembers=False)
 
     def _begin(self, style: str, settings: str) -> None:
         style = formats.FORMAT.parse(style)
@@ -44,10 +49,8 @@ class Injection(Responder):
             parsed = Settings(**json.loads(settings))
         except TypeError:
             raise ValueError("this firmware does not know one of the settings") from None
-        try:
-            self.meter = self.new_meter(parsed)
-        except MemoryError:
-            raise ValueError("its heap has no room for these settings; reset it") from None
+        self.meter = None  # the next one needs its room
+        self.meter = self.new_meter(parsed)
         self._style, self._unsent, self._offered = style, formats.header(style), 0
 
     def _continue(self, meter: Meter, kind: int, payload: bytes) -> bytes:

@@ -8,7 +8,7 @@ import micropython
 from micropython import const
 from uctypes import addressof
 
-from . import front_end, kernel
+from . import front_end
 from .calibration import calibrated_front_end
 from .converter import Converter, Pace
 from .meter import Meter
@@ -17,7 +17,7 @@ from .setup import Setup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any as object  # in viper, `object` is the name for any type
 
     def ptr32(address: object) -> list[int]: ...
@@ -28,6 +28,10 @@ _READ = const(1)
 _PUT = const(2)
 _TAP = const(4)
 _STEP = const(8)
+
+# The first items of its job.
+_STAGES = const(0)
+_TAP_ARRAY = const(1)
 
 # As in front_words.py. In viper, an imported name would be looked up each time.
 _NOW_US = const(0)
@@ -44,44 +48,57 @@ _STEPS_IN_A_TURN = 32
 
 
 class InterruptSampler(Sampler):
-    def __init__(self, timer: Pace, converter: Converter, rest: "Callable[[int], None]") -> None:
+    def __init__(
+        self,
+        timer: Pace,
+        converter: Converter,
+        rest: "Callable[[int], None]",
+        has_floats: bool = False,
+    ) -> None:
+        self.has_floats, self.outlasts_collections = has_floats, timer.is_hard
         self.rest = rest  # type: ignore[method-assign,assignment]
         self._timer, self._inputs = timer, converter
         self._pace: Pace | None = None
         self._timing = array("i", [0, 0, 0, timer.clock_register])
         self._ticks_seen = 0
+        names = "interrupt_mean_us", "interrupt_worst_us", "free_heap"
+        self._statistics: object = [[name, 0] for name in names]
+        self._description = ""
         self.fault = ""
 
     def drive(self, meter: Meter, source: str, setup: Setup) -> None:
-        self.release()
+        if self._pace:
+            self._pace.stop()
         self._meter, self._source = meter, source
         self._converter = self._inputs if source == INPUTS else Converter(None, front_end.put_demo)
         front = calibrated_front_end(setup.values, self._converter.gain)
         self._converter.connect(front, meter.samples)
-        self.tap(None)
-        self._pace = self._converter.pace or self._timer
-        self._pace.start(self._interrupt)
+        self._job = self._job_for(meter, self._converter)
+        self._pace = pace = self._converter.pace or self._timer
+        self.collect_garbage()
+        pace.start(self._interrupt)
+        self._description = f"timer={pace.name}{self._converter.remark}"
 
     def tap(self, tap: "array[int] | None") -> None:
-        """Gives the interrupt its job: one tuple, swapped in one store. Each lookup, test of an
-        object or array as an argument would cost it a hundred cycles or two."""
-        meter, converter = self._meter, self._converter
-        stages = _READ * (self._source == INPUTS) | _PUT * (self._source != INJECTED)
-        stages |= _TAP * bool(tap) | _STEP * (meter.engine is kernel)  # floats allocate
-        state = meter.state if stages & _STEP else meter.memory
-        arrays: object = (self._timing, converter.words, converter.front, meter.samples, state)
-        addresses = tuple(map(addressof, arrays + (meter.memory, meter.snapshots)))
-        self._job: object = (stages, converter.read, converter.put, kernel.step, tap) + addresses
+        job = self._job
+        job[_STAGES] &= ~_TAP  # so that no interrupt meets a stage with no array
+        job[_TAP_ARRAY] = tap
+        job[_STAGES] |= _TAP * bool(tap)
 
     def release(self) -> None:
         if self._pace:
             self._pace.stop()
         self._pace = self._meter = None  # type: ignore[assignment]
+        gc.collect()
+
+    def collect_garbage(self) -> None:
+        gc.collect()
+        self._statistics[2][1] = gc.mem_free()  # this walks the heap too
 
     def poll(self, elapsed_ms: int) -> None:
         self._converter.poll(elapsed_ms)
         self.fault = self._converter.fault
-        if self._meter.engine is not kernel:
+        if not self._job[_STAGES] & _STEP:
             for _ in range(min(self._meter.waiting(), _STEPS_IN_A_TURN)):
                 self._meter.step()
 
@@ -90,21 +107,30 @@ class InterruptSampler(Sampler):
         return seen != self._ticks_seen or bool(self.fault)
 
     def describe(self) -> str:
-        return f"timer={self._pace and self._pace.name}"
+        return self._description
 
-    def statistics(self) -> "list[tuple[str, int | str]]":
-        if self._timer.name != "soft":  # a collection would stop the sampling
-            gc.collect()
-        return [
-            ("interrupt_mean_us", self._timing[_MEAN] >> 8),
-            ("interrupt_worst_us", self._timing[_WORST_US]),
-            ("free_heap", gc.mem_free()),
-        ]
+    def statistics(self) -> "Sequence[Sequence[object]]":
+        if self.outlasts_collections:
+            self.collect_garbage()
+        pairs: Sequence[object] = self._statistics
+        pairs[0][1], pairs[1][1] = self._timing[_MEAN] >> 8, self._timing[_WORST_US]
+        return pairs
+
+    def _job_for(self, meter: Meter, converter: Converter) -> "list[object]":
+        """All that the interrupt needs, in one list. Each lookup, test of an object or array as
+        an argument would cost it a hundred cycles or two."""
+        stages = _READ * (self._source == INPUTS) | _PUT * (self._source != INJECTED)
+        state = meter.memory
+        if not isinstance(meter.state, list):  # a list holds Python's floats, which allocate
+            stages, state = stages | _STEP, meter.state
+        arrays: object = (self._timing, converter.words, converter.front, meter.samples, state)
+        addresses = [addressof(each) for each in arrays + (meter.memory, meter.snapshots)]
+        return [stages, None, converter.read, converter.put, meter.engine.step] + addresses
 
     @micropython.viper
     def _interrupt(self, _: object) -> object:
         """Must not allocate: no float, no new bound method, no integer beyond 30 bits."""
-        wanted, read, put, step, tap, times, data, front, samples, state, memory, out = self._job
+        wanted, tap, read, put, step, times, data, front, samples, state, memory, out = self._job
         stages = int(wanted)
         timing = ptr32(int(times))
         words = ptr32(int(data))

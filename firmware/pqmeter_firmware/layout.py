@@ -49,6 +49,7 @@ RING_CAPACITY = RING_SLOTS - 1
 COUNT_MAX = (1 << 30) - 1  # the largest integer that a board holds without allocating
 
 PACKED_SAMPLE_BYTES = 9  # in an injection frame
+WRITTEN, CRC_LOW, CRC_HIGH = range(3)  # a frame encoder's words
 SAMPLE_WORDS = 4  # a, b, c, and the samples lost before this one, or BRIDGED
 BRIDGED = -1  # this sample was itself lost, and is made from its neighbours
 SNAPSHOT_WORDS = 12  # seconds, tick, status, flags, omega, its change, then V+, V-, V0 as pairs

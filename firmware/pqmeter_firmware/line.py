@@ -3,9 +3,11 @@
 from struct import pack_into
 
 from .clock import UNITS, Time
+from .heap import as_bytes
 
 LONGEST = 1152
 _PIECE_FORMAT = "32s"  # copies as quickly as a slice would, and a slice is an object
+_SENTENCE_BYTES, _SENTENCE_FORMAT = 256, "256s"
 _SPACES = b" " * 32
 _POWERS = tuple(10**n for n in range(10))
 _ZERO, _POINT, _MINUS = b"0.-"
@@ -25,6 +27,16 @@ class Line:
         at = self.length
         pack_into(_PIECE_FORMAT, self.buffer, at, piece)
         self.length = at + len(piece)
+
+    def put(self, label: "str | bytes", value: "str | int" = "") -> None:
+        """For the console's answers. It is slower than `text`, and takes up to 256 bytes."""
+        text = as_bytes(label) if isinstance(label, str) else label
+        pack_into(_SENTENCE_FORMAT, self.buffer, self.length, text)
+        self.length += min(len(text), _SENTENCE_BYTES)
+        if isinstance(value, int):
+            self.number(value, 0)
+        elif value:
+            self.put(value)
 
     def spaces(self, count: int) -> None:
         if count > 0:

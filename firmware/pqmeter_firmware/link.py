@@ -1,15 +1,16 @@
 """One serial connection: a line editor for people, and whole frames for the host.
 
-Only a finished command or a frame allocates, so noise on the line starts no garbage collection.
+Only a frame allocates, so neither commands nor noise on the line start a garbage collection.
 """
 
+from . import heap
 from .frames import MARK
 from .line import Line
 from .outbox import Outbox
 from .port import Port
 
+LONGEST_COMMAND = 78
 _CHUNK = 256
-_LONGEST_COMMAND = 78
 _LONGEST_FRAME = 2048
 _NOISE_MS = 50
 _CTRL_C, _BACKSPACE, _TAB, _LF, _CR, _CTRL_U, _ESCAPE, _DELETE = 3, 8, 9, 10, 13, 21, 27, 127
@@ -26,8 +27,7 @@ class Link:
         self._port = port
         self._chunk = bytearray(_CHUNK)
         self._at = self._count = 0
-        self._typed = bytearray(_LONGEST_COMMAND)
-        self._length = 0
+        self._typed, self._entered = heap.reserved(LONGEST_COMMAND), heap.reserved(LONGEST_COMMAND)
         self._fault = b""  # why the line so far will be refused
         self._frame = b""
         self._escape = 0  # bytes so far of a key such as an arrow
@@ -37,13 +37,13 @@ class Link:
     def publish(self, line: Line) -> None:
         """Above the line that is being typed."""
         if not self.paused:
-            if self._length:
-                self.outbox.clear_row(self._length)
+            if self._typed:
+                self.outbox.clear_row(len(self._typed))
             self.outbox.send_line(line)
-            self.outbox.echo(self._typed, self._length)
+            self.outbox.echo(self._typed, len(self._typed))
 
-    def receive(self, elapsed_ms: int) -> "bytes | None":
-        """The next whole command or frame, if there is one."""
+    def receive(self, elapsed_ms: int) -> "bytes | bytearray | None":
+        """The next whole command or frame, if there is one. A later call overwrites a command."""
         if self._at == self._count:
             self._at, self._count = 0, self._port.read(self._chunk)
         self.heard = self._count > 0
@@ -60,21 +60,21 @@ class Link:
             raise KeyboardInterrupt
         return None
 
-    def _take_byte(self) -> "bytes | None":
+    def _take_byte(self) -> "bytearray | None":
         byte = self._chunk[self._at]
         self._at += 1
         if byte == _CR or byte == _LF:  # noqa: SIM109
             return self._end_line()
         if self._escape and 32 <= byte < _DELETE:
             self._escape = self._escape + 1 if self._escape == 1 or byte < 64 else 0
-        elif byte == MARK[0] and not self._length and not self._fault:
+        elif byte == MARK[0] and not self._typed and not self._fault:
             self._frame = MARK
         elif 32 <= byte < _DELETE or byte == _TAB:
             self._add(max(32, byte))
         elif byte == _BACKSPACE or byte == _DELETE:  # noqa: SIM109
             self._remove(1)
         elif byte == _CTRL_U or byte == _CTRL_C:  # noqa: SIM109
-            self._remove(self._length)
+            self._remove(LONGEST_COMMAND)
         elif byte == _ESCAPE:
             self._escape = 1
         else:
@@ -83,27 +83,28 @@ class Link:
         return None
 
     def _add(self, byte: int) -> None:
-        if self._length == _LONGEST_COMMAND:
+        if len(self._typed) == LONGEST_COMMAND:
             self._fault = self._fault or _TOO_LONG
         elif not self._fault:
-            self._typed[self._length] = byte
-            self._length += 1
+            self._typed.append(byte)
             self.outbox.echo_byte(byte)
 
     def _remove(self, count: int) -> None:
-        if not self._fault:
-            count = min(count, self._length)
-            self._length -= count
-            self.outbox.rub_out(count)
+        while count and self._typed and not self._fault:
+            heap.drop_last(self._typed)
+            self.outbox.rub_out(1)
+            count -= 1
 
-    def _end_line(self) -> "bytes | None":
-        length, fault = self._length, self._fault
-        self._length, self._fault, self._escape = 0, b"", 0
-        if length:
+    def _end_line(self) -> "bytearray | None":
+        line, fault = self._typed, self._fault
+        self._typed, self._entered = self._entered, line
+        heap.empty(self._typed)
+        self._fault, self._escape = b"", 0
+        if line:
             self.outbox.echo(b"\r\n", 2)
         if fault:
             self.outbox.echo(fault, len(fault))
-        return bytes(self._typed[:length]) if length and not fault else None
+        return line if line and not fault else None
 
     def _take_frame(self) -> "bytes | None":
         rest = bytes(self._chunk[self._at : self._count])

@@ -1,6 +1,7 @@
 """One running meter: the kernel, with a ring of samples before it and of snapshots after it."""
 
 from . import kernel
+from .arrays import Arrays
 from .layout import (
     COUNT_MAX,
     DEMO,
@@ -10,47 +11,49 @@ from .layout import (
     HALVES_TAIL,
     HEAD,
     MASK,
-    MEMORY_WORDS,
     PACKED_SAMPLE_BYTES,
     RING_CAPACITY,
     RING_HEADER,
     RING_MASK,
-    RING_SLOTS,
-    SAMPLE_WORDS,
     SNAPSHOT_WORDS,
     TAIL,
 )
 from .quality import Quality
 from .readout import Reading
 from .settings import Settings
-from .units import Units, words
+from .units import Units
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .alarms import Alarm
-    from .events import Event
-    from .quality import Record
+    from .quality import Pending, Record
 
 # The main loop may lag by a sample ring and a half cycle. Up to this rate, those hold few readings.
-_MODEST_RATE, _FEW_SLOTS = 200, 32
+_MODEST_RATE = 200
 
 
 class Meter:
-    def __init__(self, settings: Settings, engine: "Any" = None, remembers: bool = True) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        engine: "Any" = None,
+        remembers: bool = True,
+        arrays: "Arrays | None" = None,
+    ) -> None:
         """`engine` stands in for the kernel that the settings name. Unless it `remembers`, it
-        keeps no events and no waveform, which spares the heap 5 KB."""
+        keeps no events and no waveform. `arrays` are taken over from a meter that has stopped."""
+        arrays = arrays or Arrays()
+        arrays.clear()
         self.settings = settings
-        self.engine = engine or _engine(settings.engine)
+        self.engine = engine or engine_named(settings.engine)
         self.state = self.engine.State()
-        self.memory = words(MEMORY_WORDS)
-        self.samples = words(RING_HEADER + RING_SLOTS * SAMPLE_WORDS)
-        slots = _FEW_SLOTS if settings.report_rate <= _MODEST_RATE else RING_SLOTS
-        self.snapshots = words(RING_HEADER + slots * SNAPSHOT_WORDS)
-        self.snapshots[MASK] = slots - 1
+        self.memory, self.samples = arrays.memory, arrays.samples
+        is_modest = settings.report_rate <= _MODEST_RATE
+        self.snapshots = arrays.short_ring if is_modest else arrays.long_ring
+        self.snapshots[MASK] = (len(self.snapshots) - RING_HEADER) // SNAPSHOT_WORDS - 1
         units = Units(settings)
-        self._quality = Quality(settings, units, self.memory, remembers)
+        self._quality = Quality(settings, units, self.memory, remembers, arrays.levels)
         self._reading = Reading(settings, units, self._quality.span)
         self._pending = self._quality.pending
         self._finishing = self._draining = False
@@ -64,7 +67,8 @@ class Meter:
     def set_report_rate(self, rate: int) -> None:
         if rate > _MODEST_RATE and self.snapshots[MASK] < RING_MASK:
             raise ValueError(f"a rate over {_MODEST_RATE} must be set before the meter starts")
-        self.settings = self.settings.replace(report_rate=rate)
+        if rate != self.settings.report_rate:
+            self.settings = self.settings.replace(report_rate=rate)
         self.engine.set_report_rate(self.state, rate)
 
     def put(self, a: int, b: int, c: int) -> None:
@@ -111,14 +115,14 @@ class Meter:
             record.flags |= DEMO
         return record
 
-    def latest_events(self) -> "list[Event | Alarm]":
+    def latest_events(self, into: "Pending | None" = None) -> "Any":
         """Oldest first, with those still open; then the latest of each kind of alarm.
 
-        It allocates, and `take` may overwrite them.
+        They come in a new list, or else in the queue `into`. `take` may overwrite them.
         """
-        events = self._quality.latest()
-        for event in events:
-            event.flags |= DEMO if self.demo else 0
+        events = self._quality.latest(into)
+        for n in range(len(events)):
+            events[n].flags |= DEMO if self.demo else 0
         return events
 
     def waiting(self) -> int:
@@ -148,7 +152,7 @@ class Meter:
         return self.waiting() + self._readings_waiting() > 0
 
 
-def _engine(name: str) -> "Any":
+def engine_named(name: str) -> "Any":
     if name == "fixed":
         return kernel
     # The build makes this module. It is large, so it is loaded only when asked for.

@@ -16,9 +16,10 @@ class Outbox:
     def __init__(self, port: Port) -> None:
         self.dropped_lines = 0
         self._port = port
-        self._bytes = bytearray(_BACKLOG + LONGEST)
+        self.buffer = bytearray(_BACKLOG + LONGEST)
         self._start = self._end = 0
         self._awaited = False
+        self._answer_start = self._dropped_before_answer = 0
 
     def send(self, text: bytes, awaited: bool = False) -> None:
         """Queue the lines, or drop and count them if the reader is too far behind."""
@@ -26,7 +27,7 @@ class Outbox:
         if self._end + len(lines) > _BACKLOG:
             self.dropped_lines += text.count(b"\n")
         else:
-            self._bytes[self._end : self._end + len(lines)] = lines
+            self.buffer[self._end : self._end + len(lines)] = lines
             self._end += len(lines)
             self._awaited |= awaited
 
@@ -34,10 +35,29 @@ class Outbox:
         if self._end + line.length >= _BACKLOG:
             self.dropped_lines += 1
         else:
-            pack_into(_WHOLE_BUFFER, self._bytes, self._end, line.buffer)
+            pack_into(_WHOLE_BUFFER, self.buffer, self._end, line.buffer)
             self._end += line.length - 1
             self._put(13)
             self._put(10)
+
+    def reserve(self, count: int) -> int:
+        """Where in `buffer` to write a line that a host awaits. Negative if it has no room."""
+        if self._end + count > _BACKLOG:
+            self.dropped_lines += 1
+            return -1
+        self._end += count
+        self._awaited = True
+        return self._end - count
+
+    def begin_answer(self) -> None:
+        self._answer_start, self._dropped_before_answer = self._end, self.dropped_lines
+
+    def end_answer(self) -> None:
+        """An answer goes out whole or not at all."""
+        if self.dropped_lines != self._dropped_before_answer:
+            while self._end > self._answer_start:
+                self._end -= 1
+                self.dropped_lines += self.buffer[self._end] == 10
 
     def echo(self, text: "bytes | bytearray", count: int) -> None:
         if self._end + count < _BACKLOG:
@@ -63,7 +83,7 @@ class Outbox:
     def flush(self) -> bool:
         """Pass on what the port will take now. Returns whether it took any."""
         waiting = self._end - self._start
-        taken = waiting and self._port.write(self._bytes, self._start, waiting, self._awaited)
+        taken = waiting and self._port.write(self.buffer, self._start, waiting, self._awaited)
         self._start += taken
         if taken == waiting:
             self._start = self._end = 0
@@ -71,5 +91,5 @@ class Outbox:
         return taken > 0
 
     def _put(self, byte: int) -> None:
-        self._bytes[self._end] = byte
+        self.buffer[self._end] = byte
         self._end += 1

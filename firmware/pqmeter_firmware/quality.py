@@ -27,6 +27,8 @@ from .waveform import Waveform
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from .aggregates import Harmonics
     from .alarms import Alarm
     from .events import Event
@@ -40,12 +42,17 @@ _STALE = UNITS // 2  # a reading shows no span that ended longer ago
 
 class Quality:
     def __init__(
-        self, settings: Settings, units: Units, memory: "array[int]", remembers: bool
+        self,
+        settings: Settings,
+        units: Units,
+        memory: "array[int]",
+        remembers: bool,
+        levels: "array[int] | None" = None,
     ) -> None:
         self._memory = memory
         self.pending: Pending = deque((), _MOST_PENDING)  # noqa: RUF037, as MicroPython needs it
         self.span = Span(settings, units, memory)
-        waveform = Waveform(units, memory, remembers)
+        waveform = Waveform(units, memory, remembers, levels)
         self.events = Events(settings, units, waveform, self.pending, remembers)
         self._alarms = alarms_for(settings)
         self._frequency = Frequency(settings, units, self.pending)
@@ -97,8 +104,13 @@ class Quality:
         if self.span.shown[0] is not None and reading.time.since(self.span.shown_end) > _STALE:
             self.span.forget()
 
-    def latest(self) -> "list[Event | Alarm]":
-        return self.events.latest() + [a for a in self._alarms if a.active or a.ended]
+    def latest(self, into: "Any" = None) -> "Any":
+        """Events, and then alarms."""
+        found = self.events.latest(into)
+        for alarm in self._alarms:
+            if alarm.active or alarm.ended:
+                found.append(alarm)
+        return found
 
     def samples_behind(self) -> int:
         """How far the interrupt has gone since the oldest half cycle not yet taken."""

@@ -20,6 +20,8 @@ class Responder:
                 answer = self._identity if kind == frames.IDENTIFY else self.serve(*request)
             except ValueError as error:
                 return frames.encode(sequence, frames.REFUSED, str(error).encode())
+            except MemoryError:
+                return frames.encode(sequence, frames.REFUSED, b"it has too little free memory")
             self._last_request = request
             self._last_reply = frames.encode(sequence, frames.ACCEPTED, answer)
         return self._last_reply

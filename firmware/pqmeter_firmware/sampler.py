@@ -10,6 +10,11 @@ from .layout import SAMPLE_RATE_HZ
 from .meter import Meter
 from .setup import Setup
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
 # Where a meter's samples come from.
 INPUTS = "inputs"
 DEMO = "demo"
@@ -22,6 +27,8 @@ _TICKS_MASK = (1 << 30) - 1
 
 class Sampler:
     fault = ""  # why no samples are coming
+    has_floats = True  # whether it can keep up with the float engine
+    outlasts_collections = True  # whether the sampling goes on through a garbage collection
 
     def drive(self, meter: Meter, source: str, setup: Setup) -> None:
         """Feed and step this meter from now on. Any tap is let go."""
@@ -46,11 +53,15 @@ class Sampler:
         """False if its clock has stood still since the last call, for no known reason."""
         return True
 
+    def collect_garbage(self) -> None:
+        """For a moment when the sampling has stopped anyway."""
+
     def describe(self) -> str:
         return "timer=none"
 
-    def statistics(self) -> "list[tuple[str, int | str]]":
-        return []
+    def statistics(self) -> "Sequence[Sequence[Any]]":
+        """Pairs of a name and a value. Like `describe` and `tap`, it may not allocate."""
+        return ()
 
     def rate_held(self, meter: Meter) -> int:
         """Samples a second that the main loop can step this spare meter through."""

@@ -1,7 +1,7 @@
 """All that a user can set on a board: the meter's settings, the calibration and the format."""
 
 from . import calibration, settings
-from .fields import Field
+from .fields import Field, Number
 from .formats import FORMAT
 from .settings import Settings
 
@@ -11,10 +11,11 @@ if TYPE_CHECKING:
 
 FIELDS = settings.FIELDS + (FORMAT,) + tuple(calibration.FIELDS)
 MAX_RATE = 60  # what the main loop can print
+NO_SUCH_SETTING = "there is no such setting; `get` lists them"
 
 
 class Setup:
-    """`values` is by attribute, and is never changed."""
+    """`values` is by attribute."""
 
     def __init__(self, values: "dict[str, Any] | None" = None) -> None:
         self.values = values or dict(
@@ -34,9 +35,13 @@ class Setup:
     def shown(self, name: str) -> str:
         return field(name).show(self.values[field(name).attribute])
 
+    def decimals(self) -> "dict[str, str]":
+        """The settings that can have a fraction, as they are shown."""
+        return {f.name: self.shown(f.name) for f in FIELDS if isinstance(f, Number) and f.decimals}
+
 
 def field(name: str) -> Field:
     for candidate in FIELDS:
         if candidate.name == name:
             return candidate
-    raise ValueError("there is no such setting; `get` lists them")
+    raise ValueError(NO_SUCH_SETTING)

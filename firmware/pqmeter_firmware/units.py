@@ -46,8 +46,12 @@ class Units:
 def words(count: int, code: str = "i") -> "array[int]":
     """Zeros. From a range the array is made at its full size, with no copy beside it."""
     zeros = array(code, range(count))
-    pack_into(f"{count * calcsize(code)}s", zeros, 0, b"")
+    clear(zeros, code)
     return zeros
+
+
+def clear(items: "array[int]", code: str = "i") -> None:
+    pack_into(f"{len(items) * calcsize(code)}s", items, 0, b"")
 
 
 def factor(numerator: int, denominator: int) -> int:

@@ -33,23 +33,33 @@ _FAINTEST = 32  # a cycle under 1/32 of the other has no phase worth the name
 
 
 class Waveform:
-    def __init__(self, units: Units, memory: "array[int]", remembers: bool) -> None:
+    def __init__(
+        self,
+        units: Units,
+        memory: "array[int]",
+        remembers: bool,
+        levels: "array[int] | None" = None,
+    ) -> None:
         self.number = 0  # counts the events, so that a download can tell if it was overwritten
         self.start = Time()
         self.length = 0
         self.complete = False
-        self._levels = words(3 * LENGTH * remembers, "h")
+        self._levels = levels or words(3 * LENGTH, "h")
+        self._remembers = remembers
         self._units, self._memory = units, memory
         self._sample, self._phasor = words(3), words(2)
         self._latest = 0  # the serial number at the end of the latest half cycle
         self._unbroken = 0  # how many samples before that have no gap
         self._next = 0
 
+    def code(self, n: int) -> int:
+        """As in an injection frame. Each sample has three."""
+        return (self._levels[n] << SAMPLE_BITS - LEVEL_BITS) - SAMPLE_MIN
+
     def packed(self, first: int, count: int) -> bytes:
         """Those of its samples that it has, as in an injection frame."""
-        levels = self._levels[3 * max(first, 0) : 3 * max(0, min(first + count, self.length))]
-        codes = ((level << SAMPLE_BITS - LEVEL_BITS) - SAMPLE_MIN for level in levels)
-        return b"".join(code.to_bytes(PACKED_SAMPLE_BYTES // 3, "little") for code in codes)
+        places = range(3 * max(first, 0), 3 * min(first + count, self.length))
+        return b"".join(self.code(n).to_bytes(PACKED_SAMPLE_BYTES // 3, "little") for n in places)
 
     def follow(self, half: Half) -> None:
         samples = (half.serial - half.first) % SERIALS
@@ -60,7 +70,7 @@ class Waveform:
 
     def freeze(self, half: Half) -> None:
         """Around the start of this half cycle, one of the latest two."""
-        if not self._levels:
+        if not self._remembers:
             return
         before = min(BEFORE, self._unbroken - self._age(half.first))
         self.number = self.number % SERIALS + 1

@@ -76,8 +76,7 @@ def test_a_stall_is_counted_as_lost_samples_and_time_stays_true(pico):
 
 def test_the_float_engine_is_refused_and_the_measuring_goes_on(pico):
     pico.uart.write(b"set engine float\r")
-    refusal = wait_for(pico, pico.uart, rb"error: .* managed (\d+) samples a second", 1.5)
-    assert 0 < int(refusal[1]) < 2000
+    wait_for(pico, pico.uart, rb"error: .* no floating-point unit")
     assert Console(pico.uart).ask("get engine") == ["engine=fixed"]
     assert losses(pico.uart)["lost_samples"] == 0
 

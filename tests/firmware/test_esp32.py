@@ -23,7 +23,7 @@ HZ, PEAK_V, CONVERTER_PPM = 49.9, 1.0, 50
 @pytest.fixture
 def simulate(unix_port, tmp_path):
     def run(board, seconds, stalls_s=(), noise=b"\n", commands=b"format json\r"):
-        """The heap is locked from 0.1 s until `stats` is typed at the end."""
+        """The heap is locked from 0.1 s until Ctrl-C is typed at the end."""
         shutil.copytree(Path(support.__file__).parent / "esp32", tmp_path, dirs_exist_ok=True)
         shutil.copy(ads131m03_model.__file__, tmp_path)
         files = bundle.package_files("unix") | {
@@ -34,7 +34,7 @@ def simulate(unix_port, tmp_path):
         (tmp_path / bundle.PACKAGE.name).mkdir()
         for name, contents in files.items():
             (tmp_path / name).write_bytes(contents)
-        typing = [(0, False, commands), (0.1, True, noise), (seconds, False, b"stats\r")]
+        typing = [(0, False, commands), (0.1, True, noise), (seconds, True, b"stats\r")]
         typing.append((seconds + 0.5, False, b"\x03"))
         plan = {
             "converter": board_description(board)["converter"],
@@ -56,6 +56,8 @@ def simulate(unix_port, tmp_path):
         assert (done.returncode, done.stderr) == (0, b""), (done.stdout + done.stderr)[-1000:]
         *shown, last = done.stdout.splitlines()
         facts = json.loads(last) | dict(re.findall(r"(\w+)=(\d+)", done.stdout.decode()))
+        facts["shown"] = done.stdout
+        facts["answers"] = sum(line == b"ok" or line.startswith(b"error:") for line in shown)
         readings = records.readings(line for line in shown if re.fullmatch(b"{.*}", line))
         return [reading for reading in readings if reading.t_s >= 0.2], facts
 
@@ -91,6 +93,18 @@ def test_dropped_ticks_are_counted_and_flagged_and_time_stays_true(simulate, boa
     assert {reading.status for reading in readings} == {"locked"}
     turns = [(b.angle_pos_deg - a.angle_pos_deg + 180) % 360 - 180 for a, b in pairwise(readings)]
     assert turns == pytest.approx([36 * (true_hz(board) - 50)] * len(turns), abs=0.1)
+
+
+def test_the_console_works_with_the_heap_locked(simulate):
+    typed = (
+        "help,info,stats,events,get,GET full_scale_v,get colour,pause,resume,rate 20,format csv,"
+        "set format text,format json,set rate 10,set gain_a,set colour red,demo maybe,demo,hello,"
+        "capture 0,capture start,capture 0,capture 999999,capture stop,waveform,waveform 0"
+    ).split(",")
+    noise = b"".join(command.encode() + b"\r" * 900 for command in typed)
+    _, facts = simulate("esp32_adc", 3, noise=noise)
+    assert (facts["answers"], facts["lost_samples"]) == (len(typed) + 2, "0")
+    assert b"memory" not in facts["shown"]
 
 
 @pytest.mark.long

@@ -99,7 +99,7 @@ def test_a_file_that_cannot_be_used_gives_defaults_and_a_warning_and_is_kept(
     (tmp_path / "settings.txt").write_bytes(contents)
     board = Board(folder=tmp_path)
     assert cause in board.ask(b"").splitlines()[0]
-    assert board.app.setup is board.app.storage.defaults
+    assert board.app.setup.values == board.app.storage.defaults.values
     console = Console(board)
     assert cause in console.ask("info")[1]
     console.ask("save")

@@ -8,6 +8,7 @@ of Python that docs/kernel-compiler.md lists.
 from .cordic import rescale, to_polar
 from .cycles import recall
 from .folding import correlate, pair_up, to_sequences, wipe
+from .framing import encode_three
 from .inputs import put, put_packed
 from .sampling import State, set_report_rate, start, step
 from .tallies import add_squares, ratio, settle, tally, widen
@@ -16,6 +17,7 @@ __all__ = [
     "State",
     "add_squares",
     "correlate",
+    "encode_three",
     "pair_up",
     "put",
     "put_packed",

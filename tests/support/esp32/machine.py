@@ -5,7 +5,6 @@ from ads131m03_model import Ads131m03Model
 
 PWRON_RESET, WDT_RESET = 1, 3
 WIRING = world.PLAN["converter"]
-idle = world.branch
 
 
 def freq(hz):
