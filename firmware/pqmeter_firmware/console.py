@@ -233,7 +233,7 @@ def _demo(app: "App", link: Link, state: "Word", _: "Word") -> "str | None":
 def _capture(app: "App", link: Link, word: "Word", _: "Word") -> "str | None":
     """For the host: start, stop, or how many samples it has so far."""
     app.hear_host()
-    if word == b"start" or word == b"stop":  # noqa: SIM109
+    if word == b"start" or word == b"stop":
         app.set_capture(word == b"start")
     elif not app.capture or _number(word) < 0:
         return "no capture is running: it timed out, or the meter started again"

@@ -8,6 +8,7 @@ import pytest
 from pqmeter import records
 from pqmeter.devices.console import Console
 from pqmeter.devices.direct import run
+from pqmeter.devices.injection import Injector
 from pqmeter_firmware.settings import Settings
 from support.running import wait_for
 
@@ -90,19 +91,11 @@ def test_the_main_loop_takes_under_a_quarter_of_the_processor(pico):
     assert sum(shares) < 0.25
 
 
-def test_fifty_kilobytes_stay_free_even_beside_a_meter_for_injection(pico):
-    free = int(Console(pico.usb).values("stats")["free_heap"])
-    script = """
-import gc
-from pqmeter_firmware import meter, settings
-gc.collect()
-second = meter.Meter(settings.Settings(10**9), None, False)
-gc.collect()
-before = gc.mem_free()
-third = meter.Meter(second.settings, None, False)
-gc.collect()
-print(before - gc.mem_free())
-"""
-    size = int(at_the_prompt(pico, script))
-    print(f"{free} bytes are free, and a second meter takes {size}")
-    assert free - size > 50_000 > size > 20_000
+def test_fifty_kilobytes_stay_free_through_restarts_and_an_injection(pico):
+    console = Console(pico.usb)
+    before = int(console.values("stats")["free_heap"])
+    console.ask("demo on")
+    Injector(pico.usb).begin(Settings(10**9, 50, 2000), "json")
+    during = int(console.values("stats")["free_heap"])
+    assert min(before, during) > 50_000
+    assert abs(during - before) < 2000

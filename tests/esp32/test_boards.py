@@ -9,21 +9,23 @@ from pqmeter import records
 from pqmeter.boards import installed_files
 from pqmeter.devices.console import Console, RefusalError
 from pqmeter.live import capture
-from support import pqmeter
+from support import listed, pqmeter
 from support.qemu import SIGNAL, signal_files
 
 BOARDS = pytest.mark.parametrize("board", ["esp32_adc", "esp32_ads131m03"])
 MEAN_HANDLER_US, FREE_HEAP = 130, 30 * 1024
 PATIENCE_S = 120  # of the computer's time
 
-MEASURING_ON = (
-    "help,info,stats,events,get,get gain_a,get colour,pause,resume,rate 20,rate 10,rate 0,"
-    "format csv,format text,format json,set gain_a,set gain_a 7,set colour red,set dip_pct 99,"
-    "set nominal_hz 50,capture start,capture 0,capture stop,waveform,waveform 0,hello"
-).split(",")
-MEASURING_ANEW = (
-    "demo on,demo off,set engine float,set engine fixed,set profile fast,set gain_a 1.001,defaults"
-).split(",")
+MEASURING_ON = listed("""
+    help, info, stats, events, get, get gain_a, get colour, pause, resume, rate 20,
+    rate 10, rate 0, format csv, format text, format json, set gain_a, set gain_a 7,
+    set colour red, set dip_pct 99, set nominal_hz 50, capture start, capture 0,
+    capture stop, waveform, waveform 0, hello
+""")
+MEASURING_ANEW = listed("""
+    demo on, demo off, set engine float, set engine fixed, set profile fast,
+    set gain_a 1.001, defaults
+""")
 
 
 def started(chip):

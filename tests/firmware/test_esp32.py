@@ -15,6 +15,7 @@ from pqmeter import records
 from pqmeter.boards import board_description
 from pqmeter.devices import ads131m03_model
 from pqmeter_tools import bundle
+from support import listed
 
 BOARDS = pytest.mark.parametrize("board", ["esp32_adc", "esp32_ads131m03"])
 HZ, PEAK_V, CONVERTER_PPM = 49.9, 1.0, 50
@@ -96,11 +97,12 @@ def test_dropped_ticks_are_counted_and_flagged_and_time_stays_true(simulate, boa
 
 
 def test_the_console_works_with_the_heap_locked(simulate):
-    typed = (
-        "help,info,stats,events,get,GET full_scale_v,get colour,pause,resume,rate 20,format csv,"
-        "set format text,format json,set rate 10,set gain_a,set colour red,demo maybe,demo,hello,"
-        "capture 0,capture start,capture 0,capture 999999,capture stop,waveform,waveform 0"
-    ).split(",")
+    typed = listed("""
+        help, info, stats, events, get, GET full_scale_v, get colour, pause, resume, rate 20,
+        format csv, set format text, format json, set rate 10, set gain_a, set colour red,
+        demo maybe, demo, hello, capture 0, capture start, capture 0, capture 999999,
+        capture stop, waveform, waveform 0
+    """)
     noise = b"".join(command.encode() + b"\r" * 900 for command in typed)
     _, facts = simulate("esp32_adc", 3, noise=noise)
     assert (facts["answers"], facts["lost_samples"]) == (len(typed) + 2, "0")

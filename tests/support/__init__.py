@@ -20,3 +20,7 @@ def write_csv(path, samples, rate_hz, header="time,Va,Vb,Vc"):
     rows = [",".join(map(repr, (n / rate_hz, *sample))) for n, sample in enumerate(samples)]
     path.write_text("\n".join([header, *rows]) + "\n")
     return path
+
+
+def listed(text):
+    return [item.strip() for item in text.split(",")]

@@ -35,7 +35,8 @@ class Esp32:
         options = f"""-M esp32 -nic none -display none
             -chardev socket,id=monitor,fd={descriptors[2]} -mon chardev=monitor,mode=control
             -icount shift={INSTRUCTION_NS_BITS},sleep=off
-            -drive file=flash.bin,if=mtd,format=raw -drive file=efuse.bin,if=none,format=raw,id=efuse
+            -drive file=flash.bin,if=mtd,format=raw
+            -drive file=efuse.bin,if=none,format=raw,id=efuse
             -global driver=nvram.esp32.efuse,property=drive,value=efuse
             -chardev socket,id=usb,fd={descriptors[0]},server=on,nodelay=on,wait=on
             -chardev socket,id=uart,fd={descriptors[1]},server=on,nodelay=on,wait=off
