@@ -1,7 +1,7 @@
 """The table of what has moved since a release. tests/compat fails if a line is missing."""
 
 # A released module, and where it is now. Several may have been folded into one. One that was split
-# lists its parts, and so does one whose name is now a package's.
+# lists its parts, and one whose path is still in use lists where its missing names went.
 MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter.calibrating": "pqmeter.live.calibration",
     "pqmeter.capturing": "pqmeter.live.capture",
@@ -67,6 +67,16 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter.reporting.trend": "pqmeter.reporting.aggregation.trend",
     "pqmeter.reporting.trend_charts": "pqmeter.reporting.output.trend_charts",
     "pqmeter.resample": "pqmeter.recordings.resampling",
+    "pqmeter_tools.compiler.thumb.lower": "pqmeter_tools.compiler.native.lower",
+    "pqmeter_tools.compiler.thumb.registers": (
+        "pqmeter_tools.compiler.native.registers",
+        "pqmeter_tools.compiler.thumb.generate",
+    ),
+    "pqmeter_tools.compiler.thumb.steps": (
+        "pqmeter_tools.compiler.native.steps",
+        "pqmeter_tools.compiler.thumb.divider",
+        "pqmeter_tools.compiler.thumb.lower",
+    ),
 }
 
 # A released class, function or constant, and its name now: in full, if it left its module.
@@ -106,4 +116,5 @@ MEMBERS: dict[str, dict[str, str]] = {
     "pqmeter.reporting.summary:Summary": {"digest": "accumulator", "incidents": "events"},
     "pqmeter.reporting.verdict:lasted": {"incident": "event"},
     "pqmeter.reporting.verdict:verdict": {"study": "summary"},
+    "pqmeter_tools.compiler.native.registers:Registers": {"arguments": "arrival"},
 }

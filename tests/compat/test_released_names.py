@@ -26,6 +26,9 @@ def listed():
 RELEASED = list(listed())
 PATHS = {module.removesuffix(BOARD_ONLY) for module, _ in RELEASED}
 
+# Undocumented parts of the kernel compiler, which changed when it gained a second machine.
+WITHDRAWN = Path(__file__).with_name("withdrawn.txt").read_text().split()
+
 
 def homes(module):
     new = MODULES.get(module, module)
@@ -60,7 +63,7 @@ def test_a_released_module(module, lines):
     # Under a package that moved, a module that is not listed would be loaded a second time.
     file = Path(imported.__file__).with_suffix("").as_posix().removesuffix("/__init__")
     assert file.endswith(imported.__name__.replace(".", "/"))
-    broken = []
+    broken = {}
     for line in lines:
         name, is_called, released = line.removesuffix(")").partition("(")
         try:
@@ -69,8 +72,11 @@ def test_a_released_module(module, lines):
             if is_called:
                 assert_still_binds(released, present)
         except (AttributeError, TypeError, AssertionError) as error:
-            broken.append(f"{line}: {error}")
-    assert not broken, "\n".join(["add these to pqmeter_compat/moved.py, or mend them:", *broken])
+            broken[name] = f"{line}: {error}"
+    withdrawn = [each.partition(":")[2] for each in WITHDRAWN if each.startswith(f"{module}:")]
+    assert set(withdrawn) <= broken.keys(), "these work, so they are not withdrawn"
+    unlisted = [cause for name, cause in broken.items() if name not in withdrawn]
+    assert not unlisted, "\n".join(["mend these, or add them to the table:", *unlisted])
 
 
 def test_the_table_holds_only_what_was_released():
