@@ -5,6 +5,9 @@ BIN := $(VENV)/bin
 STUBS := $(VENV)/stubs-rp2 $(VENV)/stubs-esp32
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
+# Without cached bytecode, each test worker and each command that a test starts compiles anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 check_firmware = MYPYPATH=$(VENV)/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
 	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1)
 

@@ -12,7 +12,7 @@ from pqmeter.hil.cases import hostile
 from pqmeter.scaling import quantise, settings_for
 from pqmeter_firmware.settings import PROFILES
 from support import pqmeter, write_csv
-from support.hil import on_a_serial_port
+from support.pseudo_port import on_a_serial_port
 
 STYLES = ["json", "csv", "text"]
 RECORDINGS = ["steady60-float32", "openphase50-reclose"]

@@ -1,8 +1,11 @@
 """Opens a page in Chromium, cut off from the network."""
 
+import asyncio
+import atexit
 import shutil
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 
 import pytest
 from playwright.sync_api import Page, sync_playwright
@@ -20,12 +23,38 @@ class Visit:
         return self.page.locator(selector).all_text_contents()
 
 
-@contextmanager
-def opened(path):
-    """Yields once the charts are drawn. Fails on leaving if there was a request or an error."""
+@cache
+def _launched():
+    """One browser for all the tests of a process, and the event loop that drives it."""
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if executable is None:
         pytest.skip(f"no browser on PATH: looked for {', '.join(BROWSERS)}")
+    playwright = sync_playwright().start()
+    browser = playwright.chromium.launch(executable_path=executable)
+    atexit.register(_close, playwright)
+    return browser, asyncio.get_running_loop()
+
+
+def _close(playwright):
+    with _browser() as browser:
+        browser.close()
+        playwright.stop()
+
+
+@contextmanager
+def _browser():
+    """Playwright leaves its loop marked as running, which would stop other tests' `asyncio.run`."""
+    browser, loop = _launched()
+    asyncio._set_running_loop(loop)
+    try:
+        yield browser
+    finally:
+        asyncio._set_running_loop(None)
+
+
+@contextmanager
+def opened(path):
+    """Yields once the charts are drawn. Fails on leaving if there was a request or an error."""
     address = path.resolve().as_uri()
 
     def block(route):
@@ -43,9 +72,8 @@ def opened(path):
         visit.errors.append(f"dialog: {dialog.message}")
         dialog.dismiss()
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
-        page = browser.new_page(viewport={"width": 1200, "height": 900}, offline=True)
+    viewport = {"width": 1200, "height": 900}
+    with _browser() as browser, browser.new_page(viewport=viewport, offline=True) as page:
         visit = Visit(page)
         page.set_default_timeout(120_000)
         page.route("**/*", block)
@@ -55,6 +83,5 @@ def opened(path):
         page.goto(address)
         page.evaluate("async () => { await window.chartsDrawn }")
         yield visit
-        browser.close()
     assert not visit.requests, f"the page asked for {visit.requests}"
     assert not visit.errors, f"the page raised {visit.errors}"

@@ -4,15 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
-import tty
-from contextlib import contextmanager
-from pathlib import Path
 
-from pqmeter.devices.unix_port import BOARD_SCRIPT, find_micropython
 from pqmeter.hil import suites
 from pqmeter.hil.options import Setup
-from pqmeter_tools.bundle import PACKAGE, package_files
+from pqmeter_tools.bundle import PACKAGE
 
 STEADY = suites.QUICK / "1-steady.toml"
 
@@ -36,22 +31,3 @@ def built_with_a_changed_constant(folder, script):
     environment = os.environ | {"PYTHONPATH": str(folder / "firmware")}
     command = [sys.executable, "-c", script]
     return subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout
-
-
-@contextmanager
-def on_a_serial_port(folder):
-    """The unix port behind a pty. Yields the port's name, and a function that unplugs it."""
-    folder = tempfile.mkdtemp(dir=folder)
-    for name, contents in package_files("unix").items():
-        Path(folder, name).parent.mkdir(exist_ok=True)
-        Path(folder, name).write_bytes(contents)
-    board_end, host_end = os.openpty()
-    tty.setraw(host_end)
-    command = [find_micropython(), "-c", BOARD_SCRIPT]
-    with subprocess.Popen(command, cwd=folder, stdin=board_end, stdout=board_end) as board:
-        os.close(board_end)
-        try:
-            yield os.ttyname(host_end), board.kill
-        finally:
-            board.kill()
-            os.close(host_end)

@@ -12,6 +12,8 @@ from pqmeter.reporting.verdict import verdict
 WEEK_S = 7 * 86_400
 START_S = datetime(2026, 3, 2, tzinfo=UTC).timestamp()
 
+_as_json = json.JSONEncoder(separators=(",", ":")).encode
+
 
 def reading(t_s, volts=230.0, **changes):
     """With the fields that every log has, and no others."""
@@ -47,7 +49,7 @@ def stamped(record, offset_s=0):
 
 
 def write(path, entries):
-    lines = (e if isinstance(e, str) else json.dumps(e, separators=(",", ":")) for e in entries)
+    lines = (e if isinstance(e, str) else _as_json(e) for e in entries)
     path.write_text("".join(line + "\n" for line in lines), encoding="utf-8")
     return path
 

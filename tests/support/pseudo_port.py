@@ -4,7 +4,11 @@ import os
 import select
 import threading
 import tty
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import mkdtemp
+
+from pqmeter.devices.unix_port import UnixPort
 
 
 @contextmanager
@@ -33,3 +37,11 @@ def plugged_in(transport, path, idle_s=0.002):
         path.unlink()
         os.close(ours)
         os.close(theirs)
+
+
+@contextmanager
+def on_a_serial_port(folder):
+    """The unix port. Yields the port's name under /dev, and a function that unplugs it."""
+    with closing(UnixPort()) as board, ExitStack() as cable:
+        port = cable.enter_context(plugged_in(board, Path(mkdtemp(dir=folder), "port")))
+        yield str(port.readlink()), cable.close

@@ -2,31 +2,22 @@ import json
 import os
 import pty
 import select
-import signal
 import subprocess
 import sys
 
 import pytest
 
 from pqmeter import records, signals
-from pqmeter.live import demo_grid
 from pqmeter_firmware.settings import Settings
-from support import pqmeter, recording_files, write_csv
+from support import recording_files, write_csv
+from support.commands import assert_one_line_error, invoke
 from support.recording_files import even, table, wave
-
-DEMO = [sys.executable, "-m", "pqmeter", "demo"]
 
 
 def analyzed(path, *options, **piped):
-    result = pqmeter("analyze", path, "--format", "jsonl", *options, **piped)
+    result = invoke("analyze", path, "--format", "jsonl", *options, **piped)
     assert result.returncode == 0
     return list(records.readings(result.stdout.splitlines())), result.stderr.decode()
-
-
-def assert_one_line_error(result, cause):
-    assert (result.returncode, result.stdout) == (2, b"")
-    (line,) = result.stderr.decode().splitlines()
-    assert cause in line
 
 
 @pytest.mark.parametrize(
@@ -103,7 +94,7 @@ def test_a_dip_is_judged_against_the_voltage_before_it(options, extremes):
     contents = table(
         even(3200, 0.6), volts=lambda t: wave(t, peak=325.27 * (0.85 if t > 0.1 else 1))
     )
-    result = pqmeter("analyze", "-", "--format", "jsonl", *options, input=contents.encode())
+    result = invoke("analyze", "-", "--format", "jsonl", *options, input=contents.encode())
     events = [r for r in map(records.parse, result.stdout.splitlines()) if type(r) is records.Event]
     assert [event.extreme_v for event in events] == pytest.approx(extremes, abs=0.2)
 
@@ -134,7 +125,7 @@ def test_info_lists_the_channels_the_rates_and_the_length(tmp_path):
     stored = [(0, 1, 2, 3)] * 6
     (tmp_path / "a.cfg").write_text(recording_files.cfg(rates="2\n1000,4\n50,6"))
     (tmp_path / "a.dat").write_bytes(recording_files.dat("ASCII", stored, [""] * 6))
-    assert pqmeter("info", tmp_path / "a.dat").stdout.decode().splitlines() == [
+    assert invoke("info", tmp_path / "a.dat").stdout.decode().splitlines() == [
         "format       COMTRADE 1999, ASCII",
         "channel 1    IA      A",
         "channel 2    Bus UA  kV",
@@ -184,7 +175,7 @@ def test_a_short_recording_says_so(tmp_path):
 def test_a_bad_file_gets_one_line_and_status_2(tmp_path, name, contents, cause):
     if contents is not None:
         (tmp_path / name).write_bytes(contents)
-    assert_one_line_error(pqmeter("analyze", tmp_path / name), cause)
+    assert_one_line_error(invoke("analyze", tmp_path / name), cause)
 
 
 @pytest.mark.parametrize(
@@ -203,49 +194,4 @@ def test_a_bad_file_gets_one_line_and_status_2(tmp_path, name, contents, cause):
 )
 def test_bad_usage_gets_one_line_and_status_2(tmp_path, options, cause):
     path = write_csv(tmp_path / "grid.csv", signals.sample(signals.Grid(), 0.01), 2000)
-    assert_one_line_error(pqmeter("analyze", path, *options), cause)
-
-
-def test_a_wrong_micropython_image_is_named(tmp_path):
-    (tmp_path / "base.uf2").write_bytes(bytes(512))
-    environment = {**os.environ, "PQMETER_UF2": str(tmp_path / "base.uf2")}
-    result = pqmeter("demo", "--device", "emulator", env=environment)
-    assert_one_line_error(result, "base.uf2: it is not a whole UF2 file")
-
-
-def test_the_piped_demo_is_plain_and_right():
-    result = pqmeter("demo", "--format", "jsonl")
-    readings = list(records.readings(result.stdout.splitlines()))
-    settled = [r for r in readings if r.status == "locked" and not set(r.flags) - {"event"}]
-    assert (result.returncode, result.stderr, len(readings)) == (0, b"", 120)
-    assert len(settled) > 95
-    assert readings[95].status == "no_signal"
-    for reading in settled:
-        _, truth = demo_grid.scene(reading.t_s, 50)
-        assert reading.frequency_hz == pytest.approx(truth.frequency_hz, abs=0.01)
-        assert reading.v_pos == pytest.approx(abs(truth.pos), rel=0.002)
-
-
-def test_the_demo_ends_quietly_when_its_reader_leaves():
-    with subprocess.Popen(DEMO, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as demo:
-        assert b"acquiring" in demo.stdout.readline()
-        demo.stdout.close()
-        assert (demo.stderr.read(), demo.wait()) == (b"", 0)
-
-
-def test_a_terminal_gets_the_live_view_and_its_cursor_back_after_ctrl_c():
-    screen, terminal = pty.openpty()
-    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "80", "LINES": "24"}
-    shown = b""
-    with subprocess.Popen(DEMO, stdout=terminal, stderr=terminal, env=environment) as demo:
-        while b"locked" not in shown:
-            assert select.select([screen], [], [], 60)[0]
-            shown += os.read(screen, 4096)
-        demo.send_signal(signal.SIGINT)
-        while demo.poll() is None or select.select([screen], [], [], 0)[0]:
-            if select.select([screen], [], [], 0.1)[0]:
-                shown += os.read(screen, 4096)
-    assert demo.returncode == 130
-    assert b"Frequency" in shown
-    assert b"\x1b[?25h" in shown
-    assert b"Traceback" not in shown
+    assert_one_line_error(invoke("analyze", path, *options), cause)

@@ -17,7 +17,8 @@ from pqmeter.comparison.on_recording import RecordingComparison
 from pqmeter.comparison.output import page
 from pqmeter.comparison.trace import BUCKETS, thinned
 from pqmeter.signals import Grid
-from support import browser, pqmeter, write_csv
+from support import browser, write_csv
+from support.commands import assert_one_line_error, invoke
 
 GRID = Grid(50.1, 230, 2.3j)
 
@@ -29,7 +30,7 @@ def file(tmp_path_factory):
 
 
 def records(*arguments):
-    done = pqmeter("compare", *arguments, "--format", "jsonl")
+    done = invoke("compare", *arguments, "--format", "jsonl")
     assert done.returncode == 0, done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()]
 
@@ -54,13 +55,13 @@ def test_every_method_on_a_file_and_their_page(file, tmp_path):
 
 
 def test_the_table_and_the_given_frequency(file):
-    done = pqmeter("compare", file, "--methods", "KF2, mo-adaline", "--frequency", 50.1)
+    done = invoke("compare", file, "--methods", "KF2, mo-adaline", "--frequency", 50.1)
     rows = [line.split() for line in done.stdout.decode().splitlines()[2:4]]
     assert rows == [[name, "ok", "-", "-", "-", "230", "2.3"] for name in ("kf2", "mo-adaline")]
 
 
 def test_csv_has_a_column_for_each_harmonic(file):
-    done = pqmeter("compare", file, "--methods", "pll,ukf8", "--format", "csv")
+    done = invoke("compare", file, "--methods", "pll,ukf8", "--format", "csv")
     pll, ukf8 = csv.DictReader(done.stdout.decode().splitlines())
     assert pll["harmonic-5"] == pll["v_neg"] == ""
     assert float(ukf8["harmonic-5"]) < 1
@@ -70,7 +71,7 @@ def test_a_single_phase_with_a_gap(tmp_path):
     lines = [f"{i.t_s},{i.volts[0]}" for i in signals.play(Grid(50.1), 0.6)]
     (tmp_path / "one.csv").write_text("\n".join(["time,Va", *lines[:300], *lines[413:]]))
     options = "--connection single-phase --methods meter,ekf1p --format jsonl"
-    done = pqmeter("compare", tmp_path / "one.csv", *options.split())
+    done = invoke("compare", tmp_path / "one.csv", *options.split())
     meter, ekf1p = map(json.loads, done.stdout.splitlines())
     assert [meter["frequency_hz"], ekf1p["frequency_hz"]] == pytest.approx([50.1, 50.1], abs=0.005)
     assert meter["v_pos"] == pytest.approx(230 / 3, rel=1e-3)
@@ -102,10 +103,8 @@ def test_the_experiments_and_their_page(tmp_path):
     ],
 )
 def test_a_mistake_gets_one_line(file, arguments, cause):
-    done = pqmeter("compare", *(file if word == "FILE" else word for word in arguments.split()))
-    (line,) = done.stderr.decode().splitlines()
-    assert (done.returncode, done.stdout) == (2, b"")
-    assert cause in line
+    done = invoke("compare", *(file if word == "FILE" else word for word in arguments.split()))
+    assert_one_line_error(done, cause)
 
 
 def test_without_numpy_it_names_the_extra():

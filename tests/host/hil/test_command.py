@@ -8,17 +8,16 @@ from contextlib import closing
 from xml.etree import ElementTree
 
 import pytest
-from click.testing import CliRunner
 
-from pqmeter import PqmeterError, signals
-from pqmeter.commands.hil import hil
+from pqmeter import signals
 from pqmeter.devices.serial_port import SerialPort
-from support import browser, pqmeter, write_csv
-from support.hil import on_a_serial_port
+from support import browser, write_csv
+from support.commands import assert_one_line_error, invoke
+from support.pseudo_port import on_a_serial_port
 
 
-def invoke(*arguments):
-    return CliRunner().invoke(hil, list(map(str, arguments)), catch_exceptions=False)
+def hil(*arguments):
+    return invoke("hil", *arguments, text=True)
 
 
 @pytest.fixture
@@ -31,7 +30,7 @@ def failing(tmp_path):
 def test_a_board_on_a_serial_port_passes_with_a_recording_too(unix_port, tmp_path):
     recording = write_csv(tmp_path / "grid.csv", signals.sample(signals.Grid(), 0.2, 3200), 3200)
     with on_a_serial_port(tmp_path) as (port, _):
-        result = pqmeter("hil", "--device", port, "--suite", "quick", recording, text=True)
+        result = hil("--device", port, "--suite", "quick", recording)
     assert result.returncode == 0
     assert "[6/6] pass: grid.csv" in result.stderr
     assert "Limit   Measured" in result.stdout
@@ -40,10 +39,10 @@ def test_a_board_on_a_serial_port_passes_with_a_recording_too(unix_port, tmp_pat
 
 def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
     xml, page = tmp_path / "hil.xml", tmp_path / "hil.html"
-    result = invoke("--suite=quick", "--via=dac", failing, "--junit", xml, "--html", page)
-    assert result.exit_code == 0  # its error is within the rig's budget
-    result = invoke("--suite=quick", failing, "--junit", xml, "--html", page)
-    assert result.exit_code == 1
+    result = hil("--suite=quick", "--via=dac", failing, "--junit", xml, "--html", page)
+    assert result.returncode == 0  # its error is within the rig's budget
+    result = hil("--suite=quick", failing, "--junit", xml, "--html", page)
+    assert result.returncode == 1
     assert "FAIL: 4 passed, 1 failed" in result.stdout
     assert "\a" not in result.stdout
 
@@ -60,11 +59,11 @@ def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
 
 
 def test_the_table_for_programs(failing):
-    rows = [json.loads(line) for line in invoke(failing, "--format=jsonl").stdout.splitlines()]
+    rows = [json.loads(line) for line in hil(failing, "--format=jsonl").stdout.splitlines()]
     (row,) = [row for row in rows if row["verdict"] == "fail"]
     assert (row["figure"], row["limit"]) == ("TVE", 1e-4)
     assert 0.001 < row["measured"] < 1
-    same = list(csv.DictReader(invoke(failing, "--format=csv").stdout.splitlines()))
+    same = list(csv.DictReader(hil(failing, "--format=csv").stdout.splitlines()))
     assert [float(row["measured"]) for row in same] == [row["measured"] for row in rows]
 
 
@@ -78,20 +77,19 @@ def test_the_table_for_programs(failing):
     ],
 )
 def test_a_check_of_each_suite_on_the_unix_port(unix_port, suite, only):
-    result = invoke("--device=micropython", "--suite", suite, "--only", only, "--seeds=1")
+    result = hil("--device=micropython", "--suite", suite, "--only", only, "--seeds=1")
     assert "PASS: 1 passed, 0 failed" in result.stdout
 
 
 def test_the_float_engine_is_compared_too(unix_port):
     assert (
-        "PASS: 1 passed"
-        in invoke("--device=micropython", "--engine=float", "--only=hostile").stdout
+        "PASS: 1 passed" in hil("--device=micropython", "--engine=float", "--only=hostile").stdout
     )
 
 
 @pytest.mark.long
 def test_every_suite_on_the_unix_port(unix_port):
-    assert invoke("--device=micropython", "--suite=all", "--seeds=3").exit_code == 0
+    assert hil("--device=micropython", "--suite=all", "--seeds=3").returncode == 0
 
 
 def test_an_unplug_in_mid_run_ends_with_the_cause_and_keeps_what_was_found(unix_port, tmp_path):
@@ -115,14 +113,14 @@ def test_an_unplug_in_mid_run_ends_with_the_cause_and_keeps_what_was_found(unix_
 
 def test_a_busy_port_is_one_line(unix_port, tmp_path):
     with on_a_serial_port(tmp_path) as (port, _), closing(SerialPort(port)):
-        result = pqmeter("hil", "--device", port, text=True)
+        result = hil("--device", port)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert "busy" in result.stderr
 
 
 def test_a_meter_on_the_rigs_port_is_named(unix_port, tmp_path):
     with on_a_serial_port(tmp_path) as (one, _), on_a_serial_port(tmp_path) as (other, _):
-        result = pqmeter("hil", "--via=dac", "--device", one, "--rig", other, text=True)
+        result = hil("--via=dac", "--device", one, "--rig", other)
     assert result.returncode == 2
     assert "the rig's port leads to a meter" in result.stderr
 
@@ -143,11 +141,11 @@ def test_a_meter_on_the_rigs_port_is_named(unix_port, tmp_path):
     ],
 )
 def test_a_wrong_request_names_its_cause(arguments, cause):
-    with pytest.raises(PqmeterError, match=cause):
-        invoke(*arguments)
+    result = hil(*arguments)
+    assert result.returncode == 2
+    assert cause in result.stderr.splitlines()[-1]
 
 
 def test_without_numpy_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "numpy", None)
-    with pytest.raises(PqmeterError, match=r"pip install 'pqmeter\[bench\]'"):
-        invoke()
+    assert_one_line_error(invoke("hil"), "pip install 'pqmeter[bench]'")

@@ -23,6 +23,8 @@ from pqmeter_rig.protocol import RATE_HZ
 from support.bench_board import Board
 from support.hil import STEADY, missed, quick
 
+pytestmark = pytest.mark.usefixtures("flat_kernel")
+
 SETUP = Setup(via="dac")
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support.hil import on_a_serial_port
+from support.pseudo_port import on_a_serial_port
 
 MANUAL = Path(__file__).parents[3] / "docs/hil.md"
 EXAMPLE = re.search(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[1]

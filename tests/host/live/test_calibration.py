@@ -3,6 +3,7 @@
 import cmath
 import math
 import random
+from unittest import mock
 
 import pytest
 
@@ -10,9 +11,10 @@ from pqmeter import analysis, records
 from pqmeter.devices.console import Console
 from pqmeter.live import calibration, capture
 from pqmeter_firmware.setup import Setup
-from support import pqmeter
 from support.bench_board import Board
-from support.pseudo_port import plugged_in
+from support.commands import invoke
+
+pytestmark = pytest.mark.usefixtures("flat_kernel")
 
 BALANCED = (0, -120, 120)
 GAINS, TURNS_DEG, OFFSETS = (1.02, 0.97, 1.0), (0.4, -1.1, 0.9), (25, -40, 10)
@@ -40,16 +42,16 @@ def flawed(angles=BALANCED, sizes=(1, 1, 1), hz=50):
     return codes
 
 
-def calibrate(board, folder, *options):
-    with plugged_in(board, folder / "port", idle_s=0) as port:
-        return pqmeter("calibrate", "--device", port, "--voltage", 230, *options)
+def calibrate(board, *options):
+    with mock.patch("pqmeter.devices.live.connect", {"COM3": board}.get):
+        return invoke("calibrate", "--device=COM3", "--voltage", 230, *options)
 
 
 @pytest.mark.parametrize("source", [BALANCED, (0, 0, 0)])
 def test_after_calibrating_and_a_restart_the_board_reads_true(tmp_path, source):
     board = Board(codes=flawed(source), folder=tmp_path)
     Console(board).ask("set phase_b 2")  # an earlier calibration, now wrong
-    done = calibrate(board, tmp_path, "--frequency", 50)
+    done = calibrate(board, "--frequency", 50)
     assert (done.returncode, b"saved" in done.stderr) == (0, True)
 
     board = Board(codes=flawed(), folder=tmp_path)
@@ -66,7 +68,7 @@ def test_after_calibrating_and_a_restart_the_board_reads_true(tmp_path, source):
 def test_a_mistake_is_told_in_words_and_nothing_is_changed(tmp_path):
     board = Board(codes=flawed((0, 120, -120)), folder=tmp_path)
     before = board.app.setup.values
-    done = calibrate(board, tmp_path, "--seconds", 0.4)
+    done = calibrate(board, "--seconds", 0.4)
     assert (done.returncode, b"exchange B and C" in done.stderr) == (1, True)
     assert board.app.setup.values == before
     assert not (tmp_path / "settings.txt").exists()
@@ -145,6 +147,6 @@ def test_a_slow_or_noisy_link_shortens_a_capture_and_leaves_no_hole():
 
 def test_the_capture_command_overwrites_nothing_unasked(tmp_path):
     command = "capture", "--device=reference", "--seconds=0.25", "-o", tmp_path / "a.csv"
-    assert pqmeter(*command).returncode == 0
-    assert b"locked     50.100" in pqmeter("analyze", tmp_path / "a.csv").stdout
-    assert b"--force" in pqmeter(*command).stderr
+    assert invoke(*command).returncode == 0
+    assert b"locked     50.100" in invoke("analyze", tmp_path / "a.csv").stdout
+    assert b"--force" in invoke(*command).stderr

@@ -15,9 +15,11 @@ from pqmeter import DeviceError, Meter, signals
 from pqmeter.devices import discovery
 from pqmeter.devices.console import Console
 from pqmeter.live.view import LiveView
-from support import pqmeter
 from support.bench_board import Board
+from support.commands import invoke
 from support.pseudo_port import plugged_in
+
+pytestmark = pytest.mark.usefixtures("flat_kernel")
 
 
 def demo_board():
@@ -75,7 +77,7 @@ def test_it_adds_to_a_csv_log_and_leaves_the_board_as_it_was(tmp_path):
     log, board = tmp_path / "log.csv", demo_board()
     with plugged_in(board, tmp_path / "port") as port:
         for _ in range(2):
-            done = pqmeter(
+            done = invoke(
                 "monitor", "--device", port, "--log", log, "--seconds=0.5", "--report-rate=20"
             )
             assert b"built-in signal" in done.stderr
@@ -91,13 +93,13 @@ def test_it_adds_to_a_csv_log_and_leaves_the_board_as_it_was(tmp_path):
 @pytest.mark.parametrize("name", ["notes.csv", "notes.txt"])
 def test_a_file_that_is_no_log_is_left_alone(tmp_path, name):
     (tmp_path / name).write_text("my notes\n")
-    done = pqmeter("monitor", "--device", "reference", "--log", tmp_path / name)
+    done = invoke("monitor", "--device", "reference", "--log", tmp_path / name)
     assert (done.returncode, b"is not a log" in done.stderr) == (2, True)
     assert (tmp_path / name).read_text() == "my notes\n"
 
 
 def test_a_missing_port_is_an_error_and_leaves_no_log(tmp_path):
-    done = pqmeter("monitor", "--device", tmp_path / "port", "--log", tmp_path / "log")
+    done = invoke("monitor", "--device", tmp_path / "port", "--log", tmp_path / "log")
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
     assert not (tmp_path / "log").exists()
 

@@ -4,7 +4,7 @@ import pytest
 
 from pqmeter import RecordingError, analysis
 from pqmeter.recordings import read_recording
-from support import pqmeter
+from support.commands import invoke
 from support.recording_files import gaps, values
 
 ONE_SET = [
@@ -46,7 +46,7 @@ def test_the_values_are_those_of_another_reader(name, field_recording):
 
 
 def test_noise_alone_is_no_signal(field_recording):
-    result = pqmeter("analyze", field_recording("nosignal-binary32")["path"], "--format", "jsonl")
+    result = invoke("analyze", field_recording("nosignal-binary32")["path"], "--format", "jsonl")
     assert b'"status":"no_signal"' in result.stdout
     assert b"locked" not in result.stdout
     assert b"no signal" in result.stderr
@@ -54,7 +54,7 @@ def test_noise_alone_is_no_signal(field_recording):
 
 @pytest.mark.parametrize("options", [[], ["--channels", "1,2,3"]])
 def test_less_than_a_cycle_is_too_short(field_recording, options):
-    result = pqmeter("analyze", field_recording("short50-cff")["path"], *options)
+    result = invoke("analyze", field_recording("short50-cff")["path"], *options)
     assert b"too short" in result.stderr
     assert b"declares 45600 samples, but holds 186" in result.stderr
     assert b"locked" not in result.stdout

@@ -42,11 +42,18 @@ STAMPS = {
 }
 
 
-@pytest.mark.parametrize("rate_hz", [960, 2000, 6400])
+@pytest.fixture(scope="module", params=[960, 2000, 6400])
+def exact(request, tmp_path_factory):
+    """Times at each rate, and the samples that they give when they are written in full."""
+    times, path = even(request.param, 0.4), tmp_path_factory.mktemp("exact") / "in.csv"
+    path.write_text(table(times))
+    return times, timed(analysis.prepare(path))
+
+
 @pytest.mark.parametrize("stamps", STAMPS)
-def test_rounded_times_give_the_very_same_samples(prepare, stamps, rate_hz):
-    times = even(rate_hz, 0.4)
-    assert timed(prepare(times, STAMPS[stamps])) == timed(prepare(times))
+def test_rounded_times_give_the_very_same_samples(prepare, stamps, exact):
+    times, samples = exact
+    assert timed(prepare(times, STAMPS[stamps])) == samples
 
 
 def test_jitter_in_the_stamps_is_not_put_into_the_wave(prepare):

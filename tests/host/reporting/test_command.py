@@ -5,8 +5,9 @@ import csv
 import pytest
 
 from pqmeter import signals
-from support import pqmeter, write_csv
+from support import write_csv
 from support.browser import opened
+from support.commands import assert_one_line_error, invoke
 from support.logs import Report, connection, event, reading, stamped, write
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)>"
@@ -23,7 +24,7 @@ def recording(tmp_path_factory):
 
 def test_a_recording_in_a_browser_and_as_csv(recording, tmp_path):
     page, table = tmp_path / "page.html", tmp_path / "events.csv"
-    done = pqmeter("report", recording, "-o", page, "--events", table, *CHOICE)
+    done = invoke("report", recording, "-o", page, "--events", table, *CHOICE)
     assert (done.returncode, done.stdout[:34]) == (0, b"No verdict: the data is too short.")
 
     [row] = csv.DictReader(table.read_text("utf-8").splitlines())
@@ -53,7 +54,7 @@ def test_a_long_log_in_a_browser(tmp_path):
     gap = {"type": "gap", "cause": f"</script>{HOSTILE}"}
     entries = [connection(), *map(stamped, readings + dips), gap, stamped(reading(1), 9000)]
     page = tmp_path / "page.html"
-    assert pqmeter("report", write(tmp_path / "log", entries), "-o", page).returncode == 0
+    assert invoke("report", write(tmp_path / "log", entries), "-o", page).returncode == 0
     with opened(page) as visit:
         browser = visit.page
         assert visit.texts("#gaps td") == ["2026-03-02 01:40:00", "50 min 1 s", gap["cause"]]
@@ -76,9 +77,9 @@ def test_a_long_log_in_a_browser(tmp_path):
 
 @pytest.mark.parametrize("style", ["jsonl", "csv"])
 def test_the_saved_output_of_analyze_tells_of_the_same_dip(recording, tmp_path, style):
-    printed = pqmeter("analyze", recording, *CHOICE, "--format", style).stdout
+    printed = invoke("analyze", recording, *CHOICE, "--format", style).stdout
     table = tmp_path / "events.csv"
-    done = pqmeter("report", "-", "-o", tmp_path / "page.html", "--events", table, input=printed)
+    done = invoke("report", "-", "-o", tmp_path / "page.html", "--events", table, input=printed)
     assert (done.returncode, done.stderr) == (0, b"")
     [row] = csv.DictReader(table.read_text().splitlines())
     assert (row["kind"], row["phases"]) == ("dip", "b")
@@ -105,7 +106,6 @@ def test_harmonics_that_a_slow_recording_cannot_hold_are_not_judged(tmp_path):
 )
 def test_bad_usage_gets_one_line_and_writes_nothing(tmp_path, arguments, cause):
     before = write(tmp_path / "log", [reading(1)]).read_bytes()
-    done = pqmeter("report", *arguments, cwd=tmp_path, input=b"")
-    [line] = done.stderr.decode().splitlines()
-    assert (done.returncode, cause in line) == (2, True)
+    done = invoke("report", *arguments, cwd=tmp_path, input=b"")
+    assert_one_line_error(done, cause)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
