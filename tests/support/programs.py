@@ -111,6 +111,7 @@ class Writer:
                 f"{a} if {self.test()} else {b}",
                 f"payload[({a} & 15) + {small % 60}] - payload[{bits}]",
                 f"({self.test()}) * {small}",
+                self.test(),  # as a value, which may turn up inside another test
             ]
         )
 
@@ -137,5 +138,6 @@ class RealWriter(Writer):
                 f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
                 f"{a} if {self.test()} else {b}",
                 f"({self.test()}) * {small}",
+                self.test(),  # as a value, which may turn up inside another test
             ]
         )

@@ -114,6 +114,26 @@ def test_what_it_cannot_compile_is_refused_by_name(function):
         compiled(function)
 
 
+def masks_a_real(state: State):
+    state.inner.count = state.inner.mean & 3
+
+
+def test_a_real_is_refused_where_only_an_integer_will_do():
+    with pytest.raises(KernelSyntaxError, match="`&` needs an integer"):
+        compiled(masks_a_real, RoundedDouble)
+
+
+def crosses(state: State, x: int):
+    state.inner.count, state.inner.mean = state.inner.mean // 2, x
+
+
+def test_a_word_of_the_float_state_keeps_its_type_whatever_is_assigned():
+    function, state = compiled(crosses, RoundedDouble)
+    function(state, 7)
+    function(state, 9)
+    assert [repr(word) for word in state[-2:]] == ["3", "9.0"]
+
+
 def averages(state: State, words: list, x: int):
     state.inner.count += x >> 3
     state.inner.mean += (mul(x, 123456789, 20) - state.inner.mean) // 7

@@ -50,7 +50,7 @@ class BareEsp32:
                 self._chip.write_u32(address + at, int.from_bytes(new[at : at + 4], "little"))
 
     def call(self, name: str, *arguments: int) -> int:
-        """The arguments go as small integers. Returns the instructions run."""
+        """The arguments go as small integers. Returns the instructions run, with the call."""
         self.write(ARGUMENTS, struct.pack(f"<{len(arguments)}i", *(2 * x + 1 for x in arguments)))
         self.write(FUNCTION, struct.pack("<3I", self._entries[name], len(arguments), 0))
         for _ in range(MOST_TURNS):

@@ -5,7 +5,6 @@ The first jump to a label fixes where each value is there, and later ways in con
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import ClassVar, Generic, TypeVar
 
 from ..program import Variable
@@ -82,20 +81,14 @@ class Generator(Registers, Generic[Instruction]):
             self.code.append(jump)
         else:
             past = Label()
-            self.code.insert(
-                start, replace(jump, condition=self.opposite[jump.condition], label=past)
-            )
+            self.code.insert(start, Jump(self.opposite[jump.condition], past, jump.operands))
             self.code += [Jump("always", label), past]
 
     def operands(self, step: Step) -> list[int]:
         return [self.fetch(value, self.holding(*step.sources)) for value in step.sources]
 
     def holding(self, *values: Value) -> list[int]:
-        return [
-            r
-            for r, x in enumerate(self.now.registers)
-            if x is not None and x in values and r in self.bank(x)
-        ]
+        return sorted({r for x in values for r in self.bank(x) if self.now.registers[r] == x})
 
     def ends(self, step: Step, value: Value | None) -> bool:
         """Whether this step is the last to need the value."""

@@ -14,7 +14,7 @@ Piece = TypeVar("Piece", bound=Sized)
 def lay_out(
     items: Sequence[Item], start: int, encoded: Callable[[Item, int, Mapping[Label, int]], Piece]
 ) -> list[Piece]:
-    """Each item's code. Jumps start at their shortest, and grow until nothing moves."""
+    """Each item's code. Everything is encoded again at its new place, until nothing moves."""
     labels: dict[Label, int] = defaultdict(lambda: start)
     places = [start] * len(items)
     while True:

@@ -1,7 +1,7 @@
 """The quotient of two finite floats, correctly rounded, by long division of their mantissas.
 
-The FPU has no division, only the steps of an iteration, and no emulator models those steps as
-the chip takes them. These integer instructions can be tested.
+The FPU has no division, only the steps of an iteration, which QEMU does not model one by one.
+These integer instructions can be tested.
 """
 
 from ..native.steps import Jump, Label

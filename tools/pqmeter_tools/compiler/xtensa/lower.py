@@ -3,6 +3,7 @@
 A step is named by its mnemonic, or is one of these:
 
     carry           target = first + number, if second < third without sign; or else first
+    movltz          target = second, if third < 0; or else first
     page            target = the address of the state's word `number`
     min.s, max.s    of two floats, and the first if they are equal
     div.s           of two floats, by the subroutine
