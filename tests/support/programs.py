@@ -83,61 +83,58 @@ class Writer:
     def expression(self):
         a, b, c = self.operand(), self.operand(), self.operand()
         bits, small = self.rng.randint(1, 29), self.rng.randint(1, 300)
-        return self.rng.choice(
-            [
-                a,
-                f"-{a}",
-                f"{a} {self.rng.choice('+-')} {b} >> 1",
-                f"({a} >> 1) {self.rng.choice('+-')} {small}",
-                f"({a} >> 1) {self.rng.choice('&|^')} ({b} >> 1)",
-                f"{a} & {(1 << bits) - 1}",
-                f"({a} >> 16) * ({b} >> 15)",
-                f"({a} >> 9) * {small}",
-                f"{a} >> ({b} & 31)",
-                f"({a} >> 16) << ({b} & 15)",
-                f"({a} >> 1) {self.rng.choice(['//', '%'])} (({b} & {(1 << bits) - 1}) + 1)",
-                f"({a} >> 1) {self.rng.choice(['//', '%'])} {self.rng.choice([small, 1 << bits])}",
-                f"mul({a}, {b}, 30)",
-                f"mul({a} >> 7, {b} >> 7, {self.rng.randint(16, 30)})",
-                f"mul_short({a}, {b} >> 15)",
-                f"({c} >> 1) + shift_down({a}, {bits}) >> 1",
-                f"cmul(({a} >> 1, {b} >> 1), ({c} >> 2, {a} >> 2), 29)[{bits % 2}]",
-                f"turned(({a} >> 1, {b} >> 1), ({c} >> 16, {a} >> 16))[{bits % 2}]",
-                f"clamp({a}, {1 << bits})",
-                f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
-                f"(({a} >> 5) << {bits % 4}) {self.rng.choice('+-')} ({b} >> 5) * {small % 10}",
-                f"{a} >> {bits} & {(1 << small % 20) - 1}",
-                f"({a} >> 1) + {256 * (small - 150)}",
-                f"{a} if {self.test()} else {b}",
-                f"payload[({a} & 15) + {small % 60}] - payload[{bits}]",
-                f"({self.test()}) * {small}",
-                self.test(),  # as a value, which may turn up inside another test
-            ]
-        )
+        return self.rng.choice(self.expressions(a, b, c, bits, small))
+
+    def expressions(self, a, b, c, bits, small):
+        return [
+            a,
+            f"-{a}",
+            f"{a} {self.rng.choice('+-')} {b} >> 1",
+            f"({a} >> 1) {self.rng.choice('+-')} {small}",
+            f"({a} >> 1) {self.rng.choice('&|^')} ({b} >> 1)",
+            f"{a} & {(1 << bits) - 1}",
+            f"({a} >> 16) * ({b} >> 15)",
+            f"({a} >> 9) * {small}",
+            f"{a} >> ({b} & 31)",
+            f"({a} >> 16) << ({b} & 15)",
+            f"({a} >> 1) {self.rng.choice(['//', '%'])} (({b} & {(1 << bits) - 1}) + 1)",
+            f"({a} >> 1) {self.rng.choice(['//', '%'])} {self.rng.choice([small, 1 << bits])}",
+            f"mul({a}, {b}, 30)",
+            f"mul({a} >> 7, {b} >> 7, {self.rng.randint(16, 30)})",
+            f"mul_short({a}, {b} >> 15)",
+            f"({c} >> 1) + shift_down({a}, {bits}) >> 1",
+            f"cmul(({a} >> 1, {b} >> 1), ({c} >> 2, {a} >> 2), 29)[{bits % 2}]",
+            f"turned(({a} >> 1, {b} >> 1), ({c} >> 16, {a} >> 16))[{bits % 2}]",
+            f"clamp({a}, {1 << bits})",
+            f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
+            f"(({a} >> 5) << {bits % 4}) {self.rng.choice('+-')} ({b} >> 5) * {small % 10}",
+            f"{a} >> {bits} & {(1 << small % 20) - 1}",
+            f"({a} >> 1) + {256 * (small - 150)}",
+            f"{a} if {self.test()} else {b}",
+            f"payload[({a} & 15) + {small % 60}] - payload[{bits}]",
+            f"({self.test()}) * {small}",
+            self.test(),  # as a value, which may turn up inside another test
+        ]
 
 
 class RealWriter(Writer):
     """Any variable may be a real, so only what reals allow is done to them."""
 
-    def expression(self):
-        a, b, c = self.operand(), self.operand(), self.operand()
-        bits, small = self.rng.randint(1, 29), self.rng.randint(1, 300)
-        return self.rng.choice(
-            [
-                a,
-                f"-{a}",
-                f"{a} {self.rng.choice('+-')} {b} >> 1",
-                f"({a} >> 16) * ({b} >> 15)",
-                f"({a} >> 16) << (whole({b}) & 15)",
-                f"{a} >> (whole({b}) & 15)",
-                f"{a} // {self.rng.choice([small, 1 << bits, f'(absolute({b}) + 1)'])}",
-                f"whole({a}) % {small}",
-                f"mul({a}, {b}, 30)",
-                f"cmul(({a} >> 1, {b} >> 1), ({c} >> 2, {a} >> 2), 29)[{bits % 2}]",
-                f"clamp({a}, {1 << bits})",
-                f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
-                f"{a} if {self.test()} else {b}",
-                f"({self.test()}) * {small}",
-                self.test(),  # as a value, which may turn up inside another test
-            ]
-        )
+    def expressions(self, a, b, c, bits, small):
+        return [
+            a,
+            f"-{a}",
+            f"{a} {self.rng.choice('+-')} {b} >> 1",
+            f"({a} >> 16) * ({b} >> 15)",
+            f"({a} >> 16) << (whole({b}) & 15)",
+            f"{a} >> (whole({b}) & 15)",
+            f"{a} // {self.rng.choice([small, 1 << bits, f'(absolute({b}) + 1)'])}",
+            f"whole({a}) % {small}",
+            f"mul({a}, {b}, 30)",
+            f"cmul(({a} >> 1, {b} >> 1), ({c} >> 2, {a} >> 2), 29)[{bits % 2}]",
+            f"clamp({a}, {1 << bits})",
+            f"{self.rng.choice(['at_most', 'at_least'])}(absolute({a}), {b})",
+            f"{a} if {self.test()} else {b}",
+            f"({self.test()}) * {small}",
+            self.test(),  # as a value, which may turn up inside another test
+        ]
