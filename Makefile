@@ -46,6 +46,9 @@ bench-host: $(VENV)/installed-dev
 	$(BIN)/python tools/bench/recordings.py --analyze
 	$(BIN)/python tools/bench/week_report.py
 
+# Tests and benchmarks use the MicroPython that a package index can supply, and ask no other host.
+image test test-long bench: export PQMETER_UF2_SOURCE = registry
+
 image: $(VENV)/installed-dev
 	@$(BIN)/python -c "from pqmeter.stock_image import stock_image; stock_image()"
 

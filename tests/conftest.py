@@ -13,6 +13,8 @@ from pqmeter.devices.unix_port import find_micropython
 from support import pqmeter
 from support.forking import run_forked
 
+os.environ["PQMETER_UF2_SOURCE"] = "registry"  # no test calls micropython.org
+
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=60, **common)
 settings.register_profile("thorough", max_examples=2000, **common)

@@ -5,12 +5,14 @@ from typing import Any
 
 from pqmeter_tools import bundle
 
+from . import chips
 from .errors import PqmeterError
 
 
 def board_description(board: str) -> dict[str, Any]:
     """The contents of its board.json."""
     if board not in bundle.board_names():
+        chips.refuse_unsupported(chips.chip_named(board), f"{board} has")
         raise PqmeterError(f"no board is called {board!r}; try {', '.join(bundle.board_names())}")
     description: dict[str, Any] = json.loads(bundle.board_files(board)["board.json"])
     return description

@@ -4,19 +4,19 @@ import base64
 import hashlib
 import io
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
-from typing import Any
+from contextlib import closing, contextmanager, nullcontext, redirect_stdout, suppress
 
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from . import chips
 from .boards import board_description, installed_files
 from .devices.serial_port import SerialPort
 from .errors import DeviceError
 
-OLDEST_MICROPYTHON = (1, 25)
+OLDEST_MICROPYTHON = chips.OLDEST_MICROPYTHON
 MPY_VERSION = 0x306  # format 6.3, in the low ten bits of sys.implementation._mpy
-CHIPS = {"rp2": "RP2040", "esp32": "ESP32"}
+CHIPS = chips.SUPPORTED
 PATIENCE_S = 60
 _CHUNK = 3072
 
@@ -33,7 +33,9 @@ class Installer:
             "getattr(sys.implementation, '_mpy', 0))"
         )
         chip, release = CHIPS[board_description(self._board)["port"]], ".".join(map(str, version))
-        if machine.split()[-1] != chip:
+        found = chips.chip_named(machine.split()[-1])
+        chips.refuse_unsupported(found, f"{self._board} is for an {chip}, and this board has")
+        if found != chip:
             raise DeviceError(f"{self._board} is for an {chip}, and this is a {machine}")
         if version < OLDEST_MICROPYTHON:
             oldest = ".".join(map(str, OLDEST_MICROPYTHON))
@@ -95,12 +97,20 @@ class Installer:
 
 
 @contextmanager
-def installer(device: str, board: str) -> Iterator[Installer]:
-    """Stops whatever the board is running, and starts its main.py afterwards."""
-    SerialPort(device).close()  # names the cause if it cannot be opened, which mpremote does not
+def installer(device: str | SerialPort, board: str) -> Iterator[Installer]:
+    """Stops whatever the board is running, and starts its main.py afterwards.
+
+    A port that is already open stays open.
+    """
+    opened = closing(SerialPort(device)) if isinstance(device, str) else nullcontext(device)
+    with opened as port, _explained(port.name), _raw_repl(port.mpremote) as repl:
+        yield Installer(repl, board)
+
+
+@contextmanager
+def _explained(device: str) -> Iterator[None]:
     try:
-        with _raw_repl(device) as repl:
-            yield Installer(repl, board)
+        yield
     except TransportExecError as error:
         cause = error.error_output.strip().splitlines()[-1]
         full = "28" in cause or "ENOSPC" in cause
@@ -112,20 +122,20 @@ def installer(device: str, board: str) -> Iterator[Installer]:
 
 
 @contextmanager
-def _raw_repl(device: str) -> Iterator[Any]:
-    repl = SerialTransport(device, timeout=PATIENCE_S)
-    try:
-        repl.serial.timeout = 1  # so that a silent port is soon found out
-        with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
-            repl.enter_raw_repl()
-        repl.serial.timeout = PATIENCE_S
+def _raw_repl(repl: SerialTransport) -> Iterator[SerialTransport]:
+    timeout_s = repl.serial.timeout
+    repl.serial.timeout = 1  # so that a silent port is soon found out
+    with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
         try:
-            yield repl
-        finally:
-            with suppress(OSError):
-                repl.exit_raw_repl()
-                repl.serial.write(b"\x04")  # a soft reset
-                repl.serial.flush()
+            repl.enter_raw_repl()
+        except TransportError:  # a board that the opening did reset has missed the first Ctrl-C
+            repl.enter_raw_repl()
+    repl.serial.timeout = PATIENCE_S
+    try:
+        yield repl
     finally:
         with suppress(OSError):
-            repl.close()
+            repl.exit_raw_repl()
+            repl.serial.write(b"\x04")  # a soft reset
+            repl.serial.flush()
+            repl.serial.timeout = timeout_s

@@ -1,10 +1,12 @@
 """`pqmeter flash`, through the real mpremote, to an emulated Pico on a serial port."""
 
 import pytest
+import serial
 from littlefs import LittleFS, UserContext
 
 from pqmeter import DeviceError, flashing
 from pqmeter.boards import installed_files
+from pqmeter.commands.flash import flash as flash_command
 from pqmeter.devices.chip import Chip
 from pqmeter.devices.console import Console
 from pqmeter.image import with_micropython
@@ -27,12 +29,18 @@ def flash(chip, folder, board):
     return done.returncode, done.stderr.decode()
 
 
-def test_it_stops_a_running_meter_copies_what_differs_and_keeps_the_settings(pico, tmp_path):
+def test_it_stops_a_running_meter_copies_what_differs_and_keeps_the_settings(
+    pico, tmp_path, monkeypatch, capsys
+):
     for command in ("set nominal_hz 60", "save"):
         Console(pico.uart).ask(command)
     saved = files_on(pico)["settings.txt"]
-    status, said = flash(pico, tmp_path, "pico_ads131m03")
-    assert status == 0, said
+    openings, open_port = [], serial.Serial.open
+    monkeypatch.setattr(serial.Serial, "open", lambda port: openings.append(open_port(port)))
+    with plugged_in(pico.usb, tmp_path / "port", idle_s=0) as port:
+        flash_command(["--board", "pico_ads131m03", "--device", str(port)], standalone_mode=False)
+    said = capsys.readouterr().err
+    assert len(openings) == 1  # each may reset an ESP32
     assert "copied and verified board.json\n" in said
     assert "running: pqmeter=" in said
     assert "they are for another kind of board" in said

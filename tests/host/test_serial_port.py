@@ -7,6 +7,7 @@ import tty
 from contextlib import closing
 
 import pytest
+from serial.urlhandler.protocol_loop import Serial as Loop
 
 from pqmeter import DeviceError
 from pqmeter.devices.serial_port import SerialPort
@@ -59,3 +60,16 @@ def test_a_url_gives_its_bytes_and_then_tells_of_the_hang_up():
             port.write(b"bye")
             with pytest.raises(DeviceError, match="unplugged"):
                 next(filter(None, iter(port.read, None)))
+
+
+def test_closing_drops_rts_before_dtr_since_the_other_order_resets_an_esp32(monkeypatch):
+    lines = []
+    for update in ("_update_rts_state", "_update_dtr_state"):
+        monkeypatch.setattr(Loop, update, lambda port: lines.append((port.dtr, port.rts)))
+    SerialPort("loop://").close()
+    assert lines[-2:] == [(True, False), (False, False)]
+
+
+def test_a_url_of_no_known_kind():
+    with pytest.raises(DeviceError, match="protocol 'nonsense' not known"):
+        SerialPort("nonsense://")

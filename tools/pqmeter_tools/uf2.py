@@ -57,6 +57,13 @@ def flash_contents(image: bytes) -> bytes:
     return bytes(flash)
 
 
+def families(image: bytes) -> list[int]:
+    """The chips that a UF2's blocks are for, in order. An RP2350's begins with one for any chip."""
+    blocks = _BLOCK.iter_unpack(image[: len(image) - len(image) % _BLOCK.size])
+    found = (family for start, *_, family, _, _ in blocks if start == _MAGIC_START)
+    return list(dict.fromkeys(found))
+
+
 def _file_system(files: dict[str, bytes]) -> bytes:
     """All of it, so that nothing is left of the board's earlier one."""
     context = UserContext(SECTOR * FILE_SYSTEM_SECTORS)

@@ -14,7 +14,7 @@ from .output import tell
     "--micropython",
     type=click.Path(path_type=Path),
     metavar="BASE.uf2",
-    help="Stock MicroPython for the Pico. [default: the emulator's]",
+    help="Stock MicroPython for the Pico. [default: the newest tested, fetched once]",
 )
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="OUT")
 def build(board: str, micropython: Path | None, output: Path) -> None:
@@ -22,11 +22,20 @@ def build(board: str, micropython: Path | None, output: Path) -> None:
     from .. import boards, image  # slow to load, and other commands seldom need them
 
     if boards.board_description(board)["port"] == "rp2":
-        output.write_bytes(image.build_image(board, micropython))
-        tell(f"wrote {output}; it erases the board's files, and `pqmeter flash` keeps them")
+        firmware = image.build_image(board, micropython)
+        output.write_bytes(firmware)
+        release = image.micropython_release(firmware) or "of an unknown release"
+        tell(
+            f"wrote {output}, with MicroPython {release}; "
+            "it erases the board's files, and `pqmeter flash` keeps them"
+        )
         return
+    if micropython:
+        image.read_base(micropython)  # an unsupported chip is the graver fault, so it is named
     if micropython or output.suffix.lower() == ".uf2":
-        raise click.UsageError(f"{board} takes no UF2: name a folder, or use `pqmeter flash`")
+        raise click.UsageError(
+            f"{board} takes no UF2 or image: name a folder, or use `pqmeter flash`"
+        )
     output.mkdir(exist_ok=True)
     for name, contents in boards.installed_files(board).items():
         (output / name).write_bytes(contents)
