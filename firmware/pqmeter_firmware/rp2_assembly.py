@@ -10,16 +10,22 @@ import micropython
 
 
 @micropython.asm_thumb
-def sleep(r0, r1):
-    """For at least r1 microseconds, by the clock at r0. `sleep_ms` would keep the core spinning."""
-    ldr(r2, [r0, 0])
-    label(nap)
+def nap(r0):
+    """Until the next interrupt. Returns whether `ticks_us` is still short of r0.
+
+    `sleep_ms` would keep the core spinning.
+    """
     wfi()
-    ldr(r3, [r0, 0])
-    sub(r3, r3, r2)
-    cmp(r3, r1)
-    bcc(nap)
-    mov(r0, 0)  # the result: an address this high would become an object
+    mov(r1, 0x40)
+    lsl(r1, r1, 16)
+    mov(r2, 0x54)
+    lsl(r2, r2, 4)
+    add(r1, r1, r2)
+    lsl(r1, r1, 8)  # 0x40054000, the timer
+    ldr(r1, [r1, 0x28])  # TIMERAWL
+    sub(r0, r1, r0)
+    lsl(r0, r0, 2)  # ticks have 30 bits
+    lsr(r0, r0, 31)
 
 
 @micropython.asm_thumb

@@ -34,8 +34,9 @@ def test_saving_is_flagged_and_outlasts_a_dead_interrupt_that_the_watchdog_ends(
 
     flash._apply_command = take_time_to_erase
     console = Console(pico.uart)
-    for command in ("format json", "rate 20", "save"):
+    for command in ("format json", "rate 20"):
         console.ask(command)
+    pico.uart.write(b"save\r")  # the console would swallow a reading that came with its answer
     wait_for(pico, pico.uart, b"samples_lost")
     assert losses(pico.uart)["lost_samples"] >= 2000 * ERASE_S
 

@@ -45,9 +45,7 @@ def test_it_prints_right_readings_on_both_links_with_no_host_software(pico):
 
 def test_a_usb_host_that_stops_reading_costs_no_sample(pico):
     pico.pins = bench.steady(replace(GRID, neg=0, harmonics=()))
-    controller = pico.mcu.usb_ctrl
-    acknowledge = controller._indicate_buffer_ready
-    controller._indicate_buffer_ready = lambda endpoint, out: out and acknowledge(endpoint, out)
+    pico.usb_host.reading = False
     pico.uart.write(b"format json\rrate 50\r")
     assert readings_until(pico, pico.uart, 0.32)[-1].u2_pct < 0.02  # its skew would read as more
     stats = losses(pico.uart)

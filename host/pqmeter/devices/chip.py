@@ -9,16 +9,16 @@ from rp2040py.boards import build_rp2040
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.execute_batch import execute_batch
 from rp2040py.gpio_pin import GPIOPinState
-from rp2040py.peripherals.uart import RPUART, UARTDR, UARTTXINTR
 from rp2040py.simulator import Simulator
-from rp2040py.usb.cdc import USBCDC
 from rp2040py.utils.fifo import FIFO
 from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
 from pqmeter_tools import uf2
 
+from .uart_model import PERIPHERAL_HZ, UartModel
+from .usb_host import UsbHost
+
 CLOCK_HZ = 125_000_000
-PERIPHERAL_HZ = 48_000_000  # as MicroPython sets it; rp2040py takes it to be the core's
 
 
 class Chip:
@@ -36,13 +36,11 @@ class Chip:
         self._pause = self.mcu.clock.create_alarm(self._simulator.stop)
         self._heartbeat = self.mcu.clock.create_alarm(self._keep_pio_in_step)
 
-        cdc, uart = USBCDC(self.mcu.usb_ctrl), self.mcu.uart[0]
-        self.mcu.usb_ctrl.read_delay_microseconds = 1000  # one packet a frame
-        self._send_no_empty_packets(cdc)
-        uart.__class__ = _Uart
-        self.usb = Cable(self, cdc.tx_fifo, cdc.send_serial_byte)
-        self.uart = Cable(self, uart.rx_fifo, uart.feed_byte)
-        cdc.on_serial_data = self.usb.received.extend
+        host = self.usb_host = UsbHost(self.mcu)
+        self.usb = Cable(self, host.unsent, host.unsent.push)
+        host.received = self.usb.received
+        uart = self.uart_model = UartModel.replace(self.mcu.uart[0])
+        self.uart = Cable(self, uart.rx_fifo, uart.feed_byte, uart.byte_s)
         uart.on_byte = self.uart.received.append
 
     def run(self, seconds: float) -> None:
@@ -64,20 +62,6 @@ class Chip:
 
         self.mcu.gpio[pin].add_listener(listener)
 
-    def _send_no_empty_packets(self, cdc: Any) -> None:
-        """rp2040py's host sends one whenever it has nothing to say. A real host keeps quiet."""
-        send, waiting = self.mcu.usb_ctrl.on_endpoint_read, [0, 0]
-
-        def offer(endpoint: int, size: int) -> None:
-            if endpoint == cdc._out_endpoint and cdc.tx_fifo.empty:
-                waiting[:] = endpoint, size
-                later.schedule(1e6)
-            else:
-                send(endpoint, size)
-
-        later = self.mcu.clock.create_alarm(lambda: offer(*waiting))
-        self.mcu.usb_ctrl.on_endpoint_read = offer
-
     def _keep_pio_in_step(self) -> None:
         """While the core sleeps, rp2040py jumps to the next alarm, past any PIO interrupt."""
         if not self.mcu.pio[0].stopped:
@@ -85,17 +69,25 @@ class Chip:
 
 
 class Cable:
-    """The host's end of the emulated USB or UART. The baud rate is not modelled."""
+    """The host's end of the emulated USB or UART."""
 
-    def __init__(self, chip: Chip, fifo: FIFO, push: Callable[[int], None]) -> None:
+    def __init__(
+        self,
+        chip: Chip,
+        fifo: FIFO,
+        push: Callable[[int], None],
+        byte_s: Callable[[], float] = lambda: 0,
+    ) -> None:
         self.received = bytearray()
-        self._chip, self._fifo, self._push = chip, fifo, push
+        self._chip, self._fifo, self._push, self._byte_s = chip, fifo, push, byte_s
         self._unsent: deque[int] = deque()
-        self._retry = chip.mcu.clock.create_alarm(self._fill_fifo)
+        self._retry = chip.mcu.clock.create_alarm(self._arrive)
 
     def write(self, data: bytes) -> None:
+        under_way = bool(self._unsent and self._byte_s())
         self._unsent += data
-        self._fill_fifo()
+        if not under_way:
+            self._carry()
 
     def read(self) -> bytes:
         self._chip.run(0.001)
@@ -109,11 +101,16 @@ class Cable:
     def close(self) -> None:
         self._unsent.clear()
 
-    def _fill_fifo(self) -> None:
-        while self._unsent and not self._fifo.full:
+    def _carry(self) -> None:
+        while self._unsent and not (self._fifo.full or self._byte_s()):
             self._push(self._unsent.popleft())
         if self._unsent:
-            self._retry.schedule(100_000)
+            self._retry.schedule(self._byte_s() * 1e9 or 100_000)
+
+    def _arrive(self) -> None:
+        if self._unsent and self._byte_s():  # a wire does not wait for room
+            self._push(self._unsent.popleft())
+        self._carry()
 
 
 class SpiDevice(Protocol):
@@ -152,16 +149,3 @@ class SpiBus:
             self._answer |= device.exchange(byte) if mode in modes else 0
         bit_hz = self._spi.clock_frequency * PERIPHERAL_HZ / self._chip.mcu.clk_peri
         self._done.schedule(self._spi.data_bits * 1e9 / bit_hz)
-
-
-class _Uart(RPUART):
-    """rp2040py's UART raises its TX interrupt for ever. A real one raises it after a write."""
-
-    def check_interrupts(self) -> None:
-        self.rp2040.set_interrupt(self.irq, bool(self._interrupt_status & self._interrupt_mask))
-
-    def write_uint32(self, offset: int, value: int) -> None:
-        super().write_uint32(offset, value)
-        if offset == UARTDR:
-            self._interrupt_status |= UARTTXINTR
-            self.check_interrupts()
