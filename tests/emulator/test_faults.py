@@ -46,6 +46,7 @@ def test_saving_is_flagged_and_outlasts_a_dead_interrupt_that_the_watchdog_ends(
     assert watchdog_left_s(pico) < WATCHDOG_S - 0.08
     pico.mcu.clock.tick(WATCHDOG_S * 1e9)
     pico.uart.received.clear()
+    wait_for(pico, pico.uart, b"\n", 1.5)  # it boots
     assert readings_until(pico, pico.uart, 0.05)  # from time zero, with the saved format and rate
     assert Console(pico.uart).values("stats")["last_reset"] == "watchdog"
 
