@@ -12,12 +12,19 @@ def keep_members(module: object, path: str, renamed: Mapping[str, str]) -> None:
     if isinstance(found, type):
         for old, new in renamed.items():
             setattr(found, old, _forwarding(new))
+        if "__slots__" not in vars(found):
+            found.__setstate__ = _restoring(renamed)  # type: ignore[attr-defined]
         owner, name = found, "__init__"
     setattr(owner, name, _taking_old_keywords(getattr(owner, name), renamed))
 
 
 def _forwarding(new: str) -> property:
     return property(lambda self: getattr(self, new), lambda self, value: setattr(self, new, value))
+
+
+def _restoring(renamed: Mapping[str, str]) -> Callable[[object, dict[str, object]], None]:
+    """For a pickle that holds the old attributes."""
+    return lambda self, state: vars(self).update({renamed.get(k, k): v for k, v in state.items()})
 
 
 def _taking_old_keywords(

@@ -99,11 +99,15 @@ NAMES: dict[str, str] = {
     "pqmeter.scaling.WILD": "OUTLIER_RATIO",
 }
 
-# A class, function or method as it is now, and its released keywords and attributes.
+# A class, function or method as it is now, and its released keywords and attributes. An old
+# attribute's name becomes an alias of the new one, so the class must not use it for anything else.
 MEMBERS: dict[str, dict[str, str]] = {
     "pqmeter.hil.dac.alignment:aligned": {"heard": "response"},
     "pqmeter.recordings.recording:Recording": {"survey": "mains"},
-    "pqmeter.reporting.aggregation.accumulator:Accumulator": {"spells": "flagged_periods"},
+    "pqmeter.reporting.aggregation.accumulator:Accumulator": {
+        "spells": "flagged_periods",
+        "_spell": "_flagged",
+    },
     "pqmeter.reporting.aggregation.events:list_events": {"digest": "accumulator"},
     "pqmeter.reporting.en50160:assess": {"study": "summary"},
     "pqmeter.reporting.output.diagrams:itic_curve": {"study": "summary", "incidents": "events"},

@@ -74,7 +74,7 @@ def test_renamed_names_resolve_and_unpickle():
     from toy.moved import Dot, Point
 
     assert (Dot, UNITY) == (Point, 1)
-    assert pickle.loads(b"ctoy.moved\nDot\n.") is Point
+    assert pickle.loads(b"ctoy.moved\nDot\n)\x81}Vsize\nI7\nsb.") == Point(volts=7)
 
 
 @pytest.mark.parametrize(

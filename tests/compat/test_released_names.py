@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from pqmeter import Reading
 from pqmeter_compat.moved import MEMBERS, MODULES, NAMES
 from support.public_names import BOARD_ONLY
 
@@ -92,8 +93,6 @@ def test_no_old_name_is_hidden_by_a_new_one():
 
 
 def test_an_old_pickle_loads():
-    from pqmeter import Reading
-
     assert pickle.loads(b"cpqmeter.reading\nReading\n.") is Reading
 
 
