@@ -7,6 +7,8 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
 # Without cached bytecode, each test worker and each command that a test starts compiles anew.
 unexport PYTHONDONTWRITEBYTECODE
+# The matrices are tiny, so a second thread would only spin.
+export OPENBLAS_NUM_THREADS := 1
 
 check_firmware = MYPYPATH=$(VENV)/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
 	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1)
@@ -37,7 +39,7 @@ accuracy-page:
 	@$(MAKE) --no-print-directory accuracy ACCURACY_FLAGS="--page ../docs/accuracy.md"
 
 comparison: $(VENV)/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pqmeter.comparison.output.manual docs/comparison.md
+	$(BIN)/python -m pqmeter.comparison.output.manual docs/comparison.md
 
 bench: image
 	@cd tools && ../$(BIN)/python -m bench $(BENCH_FLAGS)
