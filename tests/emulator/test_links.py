@@ -100,14 +100,17 @@ def test_brief_wakings_never_fill_the_fifo(pico):
 
 def address_delays_s(pico, count):
     host = pico.usb_host
+    usual_s = host.control_stage_s
     host.address_delays_s.clear()
-    while len(host.address_delays_s) < count:
+    for tries in range(count):
+        # So that each request ends in another part of the main loop's turn, or of its rest.
+        host.control_stage_s = usual_s + (0.011 + 0.0037 * tries) % 0.013
         host.unplug()
-        pico.run(0.0037)  # so that each try meets another part of the main loop
+        pico.run(0.004)
         host.plug_in()
-        tries = len(host.address_delays_s)
         while len(host.address_delays_s) == tries:
             pico.run(0.001)
+    host.control_stage_s = usual_s
     print(f"the latest address took {max(host.address_delays_s) * 1000:.3f} ms")
     return host.address_delays_s
 
@@ -123,11 +126,11 @@ def test_a_new_address_is_live_within_2_ms(pico, commands, count):
 
 def test_the_uart_is_kept_busy_at_its_baud_rate(pico):
     pico.uart_model.paced = True
-    pico.uart.write(b"format json\rrate 50\r")  # twice what it can carry
-    wait_for(pico, pico.uart, rb"}\r\n")
+    pico.uart.write(b"format json\rrate 40\r")  # more than it can carry
+    wait_for(pico, pico.uart, rb"(?s)}\r\n.*}\r\n")
     pico.uart.received.clear()
-    pico.run(0.1)
-    assert 0.9 < len(pico.uart.received) / (0.1 * 115_200 / 10) < 1.01
+    pico.run(0.15)
+    assert 0.95 < len(pico.uart.received) / (0.15 * 115_200 / 10) < 1.01
 
 
 @pytest.mark.long

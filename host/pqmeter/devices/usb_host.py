@@ -19,7 +19,6 @@ Steps = Generator[float, None, T]  # each yields the seconds until the next
 FRAME_S = 0.001
 POLLS_IN_A_FRAME = 8
 POLL_S = FRAME_S / POLLS_IN_A_FRAME
-CONTROL_STAGE_S = 0.00025
 RESET_S = 0.01
 SUSPEND_S = 0.003  # of silence, before a device takes the bus to be suspended
 ADDRESS_PATIENCE_S = 0.01  # as in Linux; the standard allows a device 2 ms
@@ -38,6 +37,7 @@ class UsbHost:
     def __init__(self, mcu: Any) -> None:
         self.port_open = True  # DTR follows it
         self.reading = True  # false for a program that leaves its open port unread
+        self.control_stage_s = 0.00025  # how long it takes to come to each stage of a request
         self.unsent = FIFO(512)
         self.received = bytearray()
         self.address_delays_s: list[float] = []  # from each SET_ADDRESS until it was live
@@ -131,7 +131,7 @@ class UsbHost:
 
     def _control(self, request: int, value: int, index: int = 0, length: int = 0) -> Steps[bytes]:
         """One transfer on endpoint 0. Returns the data that the device answered with."""
-        yield CONTROL_STAGE_S
+        yield self.control_stage_s
         self._controller.send_setup_packet(struct.pack("<4H", request, value, index, length))
         data = packet = b""
         while not data or len(packet) == _PACKET:
@@ -146,7 +146,7 @@ class UsbHost:
     def _until_armed(self, out: bool) -> Steps[None]:
         while not self._armed(0, out):
             yield POLL_S
-        yield CONTROL_STAGE_S
+        yield self.control_stage_s
 
     def _armed(self, endpoint: int, out: bool) -> bool:
         return bool(self._buffer_control(endpoint, out) & usb.USB_BUF_CTRL_AVAILABLE)
