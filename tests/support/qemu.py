@@ -17,6 +17,9 @@ from pqmeter_tools import bundle
 FLASH_BYTES, SECTOR = 4 << 20, 4096
 MICROPYTHON_AT, FILES_AT = 0x1000, 0x20_0000
 INSTRUCTION_NS_BITS = 3  # 8 ns, which is two cycles at 240 MHz
+# The two cores take turns from one timer to the next, and wait for each other at each read of the
+# flash. So a filter on an empty hub serves as a quick timer; nothing is connected to it.
+CORE_TURN_US = 200
 SIGNAL = signals.Grid(50, 0.7, neg=0.014)  # at the pins, in volts
 
 
@@ -35,6 +38,8 @@ class Esp32:
         options = f"""-M esp32 -nic none -display none
             -chardev socket,id=monitor,fd={descriptors[2]} -mon chardev=monitor,mode=control
             -icount shift={INSTRUCTION_NS_BITS},sleep=off
+            -netdev hubport,id=idle,hubid=0
+            -object filter-buffer,id=metronome,netdev=idle,interval={CORE_TURN_US}
             -drive file=flash.bin,if=mtd,format=raw
             -drive file=efuse.bin,if=none,format=raw,id=efuse
             -global driver=nvram.esp32.efuse,property=drive,value=efuse
