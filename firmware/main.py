@@ -41,6 +41,9 @@ if PACK in os.listdir():
 # Imports leave garbage among the objects that stay. Frequent collections keep the heap whole.
 gc.threshold(16384)
 try:
+    if sys.platform == "esp32":  # first, since the heap grows into the RAM that can hold code
+        for name in ("kernel", "float_kernel", "front_end"):
+            __import__("pqmeter_firmware." + name)
     from pqmeter_firmware import boot
 
     boot.run()

@@ -13,6 +13,10 @@ from .setup import Setup
 from .storage import Storage
 from .uart_port import UartPort
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _WATCHDOG_MS = 5000
 
 
@@ -20,7 +24,7 @@ def run() -> None:
     micropython.alloc_emergency_exception_buf(100)
     with open("board.json") as file:
         board = json.load(file)
-    chip = __import__(f"pqmeter_firmware.{board['port']}_board", None, None, ["Chip"]).Chip()
+    chip = _chip(board["port"])
     links = [Link("usb", chip.repl), Link("uart", UartPort(**board["uart"]))]
     converter = chip.converter(board["converter"])
     sampler = InterruptSampler(chip.timer, converter, chip.rest, board["port"] == "esp32")
@@ -37,3 +41,13 @@ def run() -> None:
     finally:
         micropython.kbd_intr(3)
         sampler.release()
+
+
+def _chip(port: str) -> "Any":
+    if port == "esp32":
+        from .esp32_board import Chip as Esp32
+
+        return Esp32()
+    from .rp2_board import Chip as Rp2
+
+    return Rp2()

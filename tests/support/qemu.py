@@ -40,6 +40,7 @@ class Esp32:
             -icount shift={INSTRUCTION_NS_BITS},sleep=off
             -netdev hubport,id=idle,hubid=0
             -object filter-buffer,id=metronome,netdev=idle,interval={CORE_TURN_US}
+            -device at25fs010,bus=spi
             -drive file=flash.bin,if=mtd,format=raw
             -drive file=efuse.bin,if=none,format=raw,id=efuse
             -global driver=nvram.esp32.efuse,property=drive,value=efuse

@@ -12,7 +12,7 @@ import mpy_cross
 import pqmeter_firmware
 from pqmeter_firmware import front_end, kernel
 
-from . import compiler, constants
+from . import compiler, constants, linker
 from .cache import remembered
 from .engines import stateful_entries
 
@@ -46,12 +46,10 @@ def board_files(board: str, viper: bool = False) -> dict[str, bytes]:
     description = json.loads(text)
     port, kind = description["port"], description["converter"]["kind"]
     converter = f"{port}_adc" if kind == "built_in" else kind
-    unused = {_path(name) for name in CONVERTERS if name != converter}
     return {
         "main.py": (_ROOT / "firmware/main.py").read_bytes(),
         "board.json": text,
-        **{path: mpy for path, mpy in package_files(port, viper).items() if path not in unused},
-        _path("front_end"): _own_front_end(port, viper, converter),
+        **_board_modules(port, viper, converter),
     }
 
 
@@ -67,28 +65,57 @@ def package_files(port: str, viper: bool = False) -> dict[str, bytes]:
     return remembered(port + "-viper" * viper, lambda: _compile_package(port, viper))
 
 
+def linked_source(port: str, converter: str) -> str:
+    """All the Python that such a board runs, as the one module `boot`."""
+    sources = _sources(port, [name for name in CONVERTERS if name != converter])
+    del sources[f"{PACKAGE.name}.__init__"]
+    return linker.linked(sources, f"{PACKAGE.name}.boot")
+
+
 @cache
-def _own_front_end(port: str, viper: bool, converter: str) -> bytes:
-    entries, dialect = front_end_entries(converter), _dialect(port, viper)
-    return remembered(
-        f"{port}{'-viper' * viper}-{converter}",
-        lambda: _translated("front_end", port, front_end, dialect, entries),
-    )
+def _board_modules(port: str, viper: bool, converter: str) -> dict[str, bytes]:
+    def make() -> dict[str, bytes]:
+        package = (PACKAGE / "__init__.py").read_text("utf-8")
+        return {
+            _path("__init__"): cross_compile("__init__", package, PORTS[port][0]),
+            _path("boot"): cross_compile("boot", linked_source(port, converter), PORTS[port][0], 3),
+            _path("front_end"): _translated(
+                "front_end", port, front_end, _dialect(port, viper), front_end_entries(converter)
+            ),
+            **_kernels(port, viper),
+        }
+
+    return remembered(f"{port}{'-viper' * viper}-{converter}", make)
 
 
 def _compile_package(port: str, viper: bool) -> dict[str, bytes]:
-    architecture, _, floats = PORTS[port]
+    modules = {
+        f"{name.replace('.', '/')}.mpy": cross_compile(name.split(".")[-1], source, PORTS[port][0])
+        for name, source in _sources(port, []).items()
+    }
+    whole_front_end = _translated("front_end", port, front_end, _dialect(port, viper), None)
+    return modules | {_path("front_end"): whole_front_end} | _kernels(port, viper)
+
+
+def _sources(port: str, without: list[str]) -> dict[str, str]:
     foreign = tuple(f"{other}_" for other in PORTS if other != port)
     paths = [path for path in sorted(PACKAGE.glob("*.py")) if not path.name.startswith(foreign)]
-    sources = constants.folded({path.stem: path.read_text("utf-8") for path in paths})
-    modules = {name: cross_compile(name, source, architecture) for name, source in sources.items()}
-    for name, package, dialect, entries in (
-        ("kernel", kernel, _dialect(port, viper), None),
-        ("front_end", front_end, _dialect(port, viper), None),
-        ("float_kernel", kernel, floats(), stateful_entries()),
-    ):
-        modules[name] = _translated(name, port, package, dialect, entries)
-    return {_path(name): mpy for name, mpy in modules.items()}
+    return constants.folded(
+        {f"{PACKAGE.name}.{p.stem}": p.read_text("utf-8") for p in paths if p.stem not in without}
+    )
+
+
+def _kernels(port: str, viper: bool) -> dict[str, bytes]:
+    def make() -> dict[str, bytes]:
+        return {
+            _path(name): _translated(name, port, kernel, dialect, entries)
+            for name, dialect, entries in (
+                ("kernel", _dialect(port, viper), None),
+                ("float_kernel", PORTS[port][2](), stateful_entries()),
+            )
+        }
+
+    return remembered(f"{port}{'-viper' * viper}-kernels", make)
 
 
 def _dialect(port: str, viper: bool) -> compiler.Python:
@@ -107,12 +134,12 @@ def _path(module: str) -> str:
     return f"{PACKAGE.name}/{module}.mpy"
 
 
-def cross_compile(name: str, source: str, architecture: str) -> bytes:
+def cross_compile(name: str, source: str, architecture: str, optimisation: int = 0) -> bytes:
+    """Level 3 leaves out the line numbers."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"{name}.py").write_text(source, "utf-8")
-        process = mpy_cross.run(
-            f"-march={architecture}", f"{name}.py", cwd=folder, stderr=subprocess.PIPE, text=True
-        )
+        arguments = f"-march={architecture}", f"-O{optimisation}", f"{name}.py"
+        process = mpy_cross.run(*arguments, cwd=folder, stderr=subprocess.PIPE, text=True)
         _, errors = process.communicate()
         if process.returncode:
             raise RuntimeError(f"mpy-cross failed on {name}.py: {errors}")

@@ -14,18 +14,24 @@ _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
 
 
 def folded(sources: dict[str, str]) -> dict[str, str]:
-    """The modules of one package, by name. What they export is still there."""
+    """Modules by their dotted names. What they export is still there."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
     return {name: _fold(sources[name], trees[name], _values(name, trees)) for name in sources}
+
+
+def imported_module(node: ast.ImportFrom, importer: str) -> str:
+    """The full name of what comes after `from`."""
+    package = importer.split(".")[: -node.level] if node.level else []
+    return ".".join([*package, *filter(None, [node.module])])
 
 
 def _values(module: str, trees: dict[str, ast.Module]) -> dict[str, int]:
     """The module's constants that are plain arithmetic on others."""
     values: dict[str, int] = {}
     for node in trees[module].body:
-        if isinstance(node, ast.ImportFrom) and node.level == 1 and node.module in trees:
+        if isinstance(node, ast.ImportFrom) and imported_module(node, module) in trees:
             wanted = [alias for alias in node.names if _CONSTANT.fullmatch(alias.name)]
-            there = _values(node.module, trees) if wanted else {}
+            there = _values(imported_module(node, module), trees) if wanted else {}
             values |= {a.asname or a.name: there[a.name] for a in wanted if a.name in there}
         elif isinstance(node, ast.Assign | ast.AnnAssign):
             scope: dict[str, Any] = {"__builtins__": {"range": range, "int": int}, **values}

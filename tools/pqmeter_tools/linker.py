@@ -1,0 +1,206 @@
+"""Joins the modules that a board needs into one, and drops what it never uses.
+
+On a board each module costs heap for its paths, its table of globals and every name that it
+imports. Globals keep their names, unless two would clash: then the module's goes in front.
+"""
+
+import ast
+import builtins
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from .constants import imported_module
+
+Scope = ast.FunctionDef | ast.Lambda | ast.ClassDef
+_COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not among the globals
+
+
+@dataclass(frozen=True)
+class Symbol:
+    module: str
+    name: str  # empty for the module itself
+
+
+def linked(sources: dict[str, str], root: str) -> str:
+    """The source of one module that offers all that `root` does. `sources` are by full name.
+
+    An import of any other module stays an import.
+    """
+    program = _Program(sources, root)
+    body = [
+        statement
+        for module, tree in program.trees.items()
+        for statement in _Renamer(program, module).visit(tree).body
+    ]
+    exported = {program.names[x] for x in program.globals[root].values() if x.module == root}
+    body = _without_unused(body, exported)
+    return "\n".join([*_bound_builtins(body), *map(_source, body)]) + "\n"
+
+
+class _Program:
+    """The modules that the root reaches, each after those that it imports."""
+
+    def __init__(self, sources: dict[str, str], root: str) -> None:
+        self.sources = sources
+        self.trees: dict[str, ast.Module] = {}
+        self.globals: dict[str, dict[str, Symbol]] = {}
+        self._add(root)
+        symbols = dict.fromkeys(x for names in self.globals.values() for x in names.values())
+        wishes = {x: x.name or x.module for x in symbols if x.name or x.module not in sources}
+        taken = Counter(wishes.values())
+        for tree in self.trees.values():
+            for node in ast.walk(tree):
+                if isinstance(node, Scope):
+                    taken.update(name for name, _ in _bindings(node))
+        taken.update(vars(builtins).keys())
+        self.names = {
+            x: wish if taken[wish] == 1 else f"{x.module.rpartition('.')[2]}_{x.name}"
+            for x, wish in wishes.items()
+        }
+        self.names |= {x: x.name for x in symbols if x.module == root}
+        if len(set(self.names.values())) < len(self.names):
+            clash = Counter(self.names.values()).most_common(1)[0][0]
+            raise ValueError(f"two globals would both be called {clash}; rename one")
+
+    def symbol(self, module: str, node: ast.Import | ast.ImportFrom, alias: ast.alias) -> Symbol:
+        if isinstance(node, ast.Import):
+            return Symbol(alias.name, "")
+        home = imported_module(node, module)
+        if f"{home}.{alias.name}" in self.sources:
+            self._add(f"{home}.{alias.name}")
+            return Symbol(f"{home}.{alias.name}", "")
+        if home not in self.sources:
+            return Symbol(home, alias.name)
+        self._add(home)
+        if home not in self.trees:
+            raise ValueError(f"{module} and {home} import each other")
+        return self.globals[home][alias.name]
+
+    def _add(self, module: str) -> None:
+        if module in self.globals:
+            return
+        tree = ast.parse(self.sources[module])
+        tree.body = [node for node in tree.body if not _is_for_type_checkers(node)]
+        self.globals[module] = names = {name: Symbol(module, name) for name, _ in _bindings(tree)}
+        at_the_top = {id(node) for _, node in _bindings(tree)}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Global | ast.Nonlocal):
+                raise ValueError(f"{module}: cannot link `{ast.unparse(node)}`")
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for alias in node.names:
+                    symbol = self.symbol(module, node, alias)
+                    if id(alias) in at_the_top:
+                        names[alias.asname or alias.name] = symbol
+        self.trees[module] = tree
+
+
+class _Renamer(ast.NodeTransformer):
+    def __init__(self, program: _Program, module: str) -> None:
+        self._program, self._module = program, module
+        self._globals = program.globals[module]
+        self._scopes: list[Scope] = []
+        self._locals: dict[Scope, set[str]] = {}
+
+    def visit(self, node: ast.AST) -> ast.AST:  # type: ignore[override]
+        if not isinstance(node, Scope):
+            return super().visit(node)  # type: ignore[no-any-return]
+        if not isinstance(node, ast.Lambda) and not self._scopes:
+            node.name = self._program.names[self._globals[node.name]]
+        self._locals[node] = {name for name, _ in _bindings(node)}
+        self._scopes.append(node)
+        self.generic_visit(node)
+        self._scopes.pop()
+        return node
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        if symbol := self._global(node):
+            node.id = self._program.names[symbol]
+        return node
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        owner = self._global(node.value)
+        if owner and not owner.name and owner.module in self._program.sources:
+            symbol = self._program.globals[owner.module][node.attr]
+            return ast.Name(self._program.names[symbol], node.ctx)
+        return self.generic_visit(node)
+
+    def visit_Import(self, node: ast.Import | ast.ImportFrom) -> list[ast.stmt]:
+        lines = []
+        for alias in node.names:
+            symbol = self._program.symbol(self._module, node, alias)
+            name = alias.asname or alias.name if self._scopes else self._program.names.get(symbol)
+            if symbol.module not in self._program.sources:
+                origin = f"from {symbol.module} " * bool(symbol.name)
+                lines.append(f"{origin}import {symbol.name or symbol.module} as {name}")
+            elif self._scopes:
+                lines.append(f"{name} = {self._program.names[symbol]}")
+        return ast.parse("\n".join(lines)).body
+
+    visit_ImportFrom = visit_Import  # type: ignore[assignment]
+
+    def _global(self, node: ast.expr) -> Symbol | None:
+        """A function does not see the names of the class around it."""
+        seen = [x for x in self._scopes if not isinstance(x, ast.ClassDef)] + self._scopes[-1:]
+        if isinstance(node, ast.Name) and not any(node.id in self._locals[x] for x in seen):
+            return self._globals.get(node.id)
+        return None
+
+
+def _bindings(scope: ast.AST) -> Iterator[tuple[str, ast.AST]]:
+    for node in ast.iter_child_nodes(scope):
+        match node:
+            case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(_, str(name)):
+                yield name, node
+            case ast.FunctionDef(name) | ast.ClassDef(name):
+                yield name, node
+            case ast.alias(name, other):
+                yield other or name, node
+        if not isinstance(node, Scope):
+            yield from _bindings(node)
+
+
+def _is_for_type_checkers(node: ast.stmt) -> bool:
+    match node:
+        case ast.If(ast.Name("TYPE_CHECKING")) | ast.Assign([ast.Name("TYPE_CHECKING")]):
+            return True
+    return False
+
+
+def _without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
+    """Globals that nothing names, and methods that no attribute does."""
+    while True:
+        nodes = list(ast.walk(ast.Module(body, [])))
+        read = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Load)}
+        attributes = {x.attr for x in nodes if isinstance(x, ast.Attribute)}
+        body = [x for x in body if _is_needed(x, read | exported)]
+        for node in body:
+            if isinstance(node, ast.ClassDef):
+                node.body = [x for x in node.body if _is_needed(x, read | attributes)]
+        if len(nodes) == len(list(ast.walk(ast.Module(body, [])))):
+            return body
+
+
+def _is_needed(node: ast.stmt, used: set[str]) -> bool:
+    names = [name for name, _ in _bindings(ast.Module([node], []))]
+    if isinstance(node, ast.For | ast.If | ast.Try | ast.With) or not names:
+        return True
+    return any(name in used or name.startswith("__") for name in names)
+
+
+def _bound_builtins(body: list[ast.stmt]) -> list[str]:
+    """Or each use of one would first search all the globals in vain."""
+    nodes = (node for statement in body for node in ast.walk(statement))
+    called = {x.func.id for x in nodes if isinstance(x, ast.Call) and isinstance(x.func, ast.Name)}
+    return [f"{name} = {name}" for name in sorted(called & vars(builtins).keys() - _COMPILER_WORDS)]
+
+
+def _source(statement: ast.stmt) -> str:
+    for node in ast.walk(statement):
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple):
+            items = node.value.elts
+            if len(items) > 1:  # in brackets, even `a, b = b, a` would allocate a tuple
+                node.value = ast.Name(", ".join(map(ast.unparse, items)))
+        if getattr(node, "body", None) == []:
+            node.body = [ast.Pass()]  # type: ignore[attr-defined]
+    return ast.unparse(ast.fix_missing_locations(statement))
