@@ -16,7 +16,7 @@ class Outbox:
     def __init__(self, port: Port) -> None:
         self.dropped_lines = 0
         self._port = port
-        self.buffer = bytearray(_BACKLOG + LONGEST)
+        self.buffer = bytearray(_BACKLOG)
         self._start = self._end = 0
         self._awaited = False
         self._answer_start = self._dropped_before_answer = 0
@@ -34,11 +34,14 @@ class Outbox:
     def send_line(self, line: Line) -> None:
         if self._end + line.length >= _BACKLOG:
             self.dropped_lines += 1
-        else:
+            return
+        if self._end + LONGEST <= _BACKLOG:
             pack_into(_WHOLE_BUFFER, self.buffer, self._end, line.buffer)
             self._end += line.length - 1
-            self._put(13)
-            self._put(10)
+        else:  # only with a reader that is far behind
+            self.echo(line.buffer, line.length - 1)
+        self._put(13)
+        self._put(10)
 
     def reserve(self, count: int) -> int:
         """Where in `buffer` to write a line that a host awaits. Negative if it has no room."""

@@ -35,12 +35,11 @@ class Esp32:
         monitor, theirs = socket.socketpair()
         self._monitor = monitor.makefile("rw")
         descriptors = [each.fileno() for each in (*self._listeners, theirs)]
-        options = f"""-M esp32 -nic none -display none
+        options = f"""-M esp32-picsimlab -nic none -display none
             -chardev socket,id=monitor,fd={descriptors[2]} -mon chardev=monitor,mode=control
             -icount shift={INSTRUCTION_NS_BITS},sleep=off
             -netdev hubport,id=idle,hubid=0
             -object filter-buffer,id=metronome,netdev=idle,interval={CORE_TURN_US}
-            -device at25fs010,bus=spi
             -drive file=flash.bin,if=mtd,format=raw
             -drive file=efuse.bin,if=none,format=raw,id=efuse
             -global driver=nvram.esp32.efuse,property=drive,value=efuse

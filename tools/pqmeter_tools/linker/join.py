@@ -1,8 +1,4 @@
-"""Joins the modules that a board needs into one, and drops what it never uses.
-
-On a board each module costs heap for its paths, its table of globals and every name that it
-imports. Globals keep their names, unless two would clash: then the module's goes in front.
-"""
+"""Puts modules end to end. A global keeps its name, unless two would clash."""
 
 import ast
 import builtins
@@ -10,10 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .constants import imported_module
+from ..constants import imported_module
 
 Scope = ast.FunctionDef | ast.Lambda | ast.ClassDef
-_COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not among the globals
 
 
 @dataclass(frozen=True)
@@ -22,20 +17,15 @@ class Symbol:
     name: str  # empty for the module itself
 
 
-def linked(sources: dict[str, str], root: str) -> str:
-    """The source of one module that offers all that `root` does. `sources` are by full name.
-
-    An import of any other module stays an import.
-    """
+def joined(sources: dict[str, str], root: str) -> tuple[list[ast.stmt], set[str]]:
+    """The statements of all that the root reaches, and the names that the root itself defines."""
     program = _Program(sources, root)
     body = [
         statement
         for module, tree in program.trees.items()
         for statement in _Renamer(program, module).visit(tree).body
     ]
-    exported = {program.names[x] for x in program.globals[root].values() if x.module == root}
-    body = _without_unused(body, exported)
-    return "\n".join([*_bound_builtins(body), *map(_source, body)]) + "\n"
+    return body, {program.names[x] for x in program.globals[root].values() if x.module == root}
 
 
 class _Program:
@@ -52,7 +42,7 @@ class _Program:
         for tree in self.trees.values():
             for node in ast.walk(tree):
                 if isinstance(node, Scope):
-                    taken.update(name for name, _ in _bindings(node))
+                    taken.update(name for name, _ in bindings(node))
         taken.update(vars(builtins).keys())
         self.names = {
             x: wish if taken[wish] == 1 else f"{x.module.rpartition('.')[2]}_{x.name}"
@@ -82,8 +72,8 @@ class _Program:
             return
         tree = ast.parse(self.sources[module])
         tree.body = [node for node in tree.body if not _is_for_type_checkers(node)]
-        self.globals[module] = names = {name: Symbol(module, name) for name, _ in _bindings(tree)}
-        at_the_top = {id(node) for _, node in _bindings(tree)}
+        self.globals[module] = names = {name: Symbol(module, name) for name, _ in bindings(tree)}
+        at_the_top = {id(node) for _, node in bindings(tree)}
         for node in ast.walk(tree):
             if isinstance(node, ast.Global | ast.Nonlocal):
                 raise ValueError(f"{module}: cannot link `{ast.unparse(node)}`")
@@ -107,7 +97,7 @@ class _Renamer(ast.NodeTransformer):
             return super().visit(node)  # type: ignore[no-any-return]
         if not isinstance(node, ast.Lambda) and not self._scopes:
             node.name = self._program.names[self._globals[node.name]]
-        self._locals[node] = {name for name, _ in _bindings(node)}
+        self._locals[node] = {name for name, _ in bindings(node)}
         self._scopes.append(node)
         self.generic_visit(node)
         self._scopes.pop()
@@ -147,7 +137,7 @@ class _Renamer(ast.NodeTransformer):
         return None
 
 
-def _bindings(scope: ast.AST) -> Iterator[tuple[str, ast.AST]]:
+def bindings(scope: ast.AST) -> Iterator[tuple[str, ast.AST]]:
     for node in ast.iter_child_nodes(scope):
         match node:
             case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(_, str(name)):
@@ -157,7 +147,7 @@ def _bindings(scope: ast.AST) -> Iterator[tuple[str, ast.AST]]:
             case ast.alias(name, other):
                 yield other or name, node
         if not isinstance(node, Scope):
-            yield from _bindings(node)
+            yield from bindings(node)
 
 
 def _is_for_type_checkers(node: ast.stmt) -> bool:
@@ -165,42 +155,3 @@ def _is_for_type_checkers(node: ast.stmt) -> bool:
         case ast.If(ast.Name("TYPE_CHECKING")) | ast.Assign([ast.Name("TYPE_CHECKING")]):
             return True
     return False
-
-
-def _without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
-    """Globals that nothing names, and methods that no attribute does."""
-    while True:
-        nodes = list(ast.walk(ast.Module(body, [])))
-        read = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Load)}
-        attributes = {x.attr for x in nodes if isinstance(x, ast.Attribute)}
-        body = [x for x in body if _is_needed(x, read | exported)]
-        for node in body:
-            if isinstance(node, ast.ClassDef):
-                node.body = [x for x in node.body if _is_needed(x, read | attributes)]
-        if len(nodes) == len(list(ast.walk(ast.Module(body, [])))):
-            return body
-
-
-def _is_needed(node: ast.stmt, used: set[str]) -> bool:
-    names = [name for name, _ in _bindings(ast.Module([node], []))]
-    if isinstance(node, ast.For | ast.If | ast.Try | ast.With) or not names:
-        return True
-    return any(name in used or name.startswith("__") for name in names)
-
-
-def _bound_builtins(body: list[ast.stmt]) -> list[str]:
-    """Or each use of one would first search all the globals in vain."""
-    nodes = (node for statement in body for node in ast.walk(statement))
-    called = {x.func.id for x in nodes if isinstance(x, ast.Call) and isinstance(x.func, ast.Name)}
-    return [f"{name} = {name}" for name in sorted(called & vars(builtins).keys() - _COMPILER_WORDS)]
-
-
-def _source(statement: ast.stmt) -> str:
-    for node in ast.walk(statement):
-        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple):
-            items = node.value.elts
-            if len(items) > 1:  # in brackets, even `a, b = b, a` would allocate a tuple
-                node.value = ast.Name(", ".join(map(ast.unparse, items)))
-        if getattr(node, "body", None) == []:
-            node.body = [ast.Pass()]  # type: ignore[attr-defined]
-    return ast.unparse(ast.fix_missing_locations(statement))

@@ -1,0 +1,52 @@
+"""Takes names out of a joined program: on a board, each one costs heap."""
+
+import ast
+from collections import Counter
+
+from ..constants import SMALL
+from .join import bindings
+
+
+def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
+    """Each use of a global that is only ever one small integer becomes that integer."""
+    module = ast.Module(body, [])
+    stores = (x for x in ast.walk(module) if isinstance(x, ast.Name | ast.arg))
+    times_set = Counter(
+        x.arg if isinstance(x, ast.arg) else x.id
+        for x in stores
+        if isinstance(x, ast.arg) or isinstance(x.ctx, ast.Store)
+    )
+    values = {}
+    for node in body:
+        match node:
+            case ast.Assign([ast.Name(name)], ast.Constant(int(value))):
+                if times_set[name] == 1 and value in SMALL:
+                    values[name] = value
+
+    class Folder(ast.NodeTransformer):
+        def visit_Name(self, node: ast.Name) -> ast.expr:
+            is_known = node.id in values and isinstance(node.ctx, ast.Load)
+            return ast.Constant(values[node.id]) if is_known else node
+
+    return [Folder().visit(node) for node in body]
+
+
+def without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
+    """Globals that nothing names, and methods that no attribute does."""
+    while True:
+        nodes = list(ast.walk(ast.Module(body, [])))
+        read = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Load)}
+        attributes = {x.attr for x in nodes if isinstance(x, ast.Attribute)}
+        body = [x for x in body if _is_needed(x, read | exported)]
+        for node in body:
+            if isinstance(node, ast.ClassDef):
+                node.body = [x for x in node.body if _is_needed(x, read | attributes)]
+        if len(nodes) == len(list(ast.walk(ast.Module(body, [])))):
+            return body
+
+
+def _is_needed(node: ast.stmt, used: set[str]) -> bool:
+    names = [name for name, _ in bindings(ast.Module([node], []))]
+    if isinstance(node, ast.For | ast.If | ast.Try | ast.With) or not names:
+        return True
+    return any(name in used or name.startswith("__") for name in names)
