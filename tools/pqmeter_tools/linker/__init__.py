@@ -5,11 +5,13 @@ On a board each module costs heap for its paths, its table of globals and every 
 
 import ast
 import builtins
+from collections import Counter
 
 from . import shrink
-from .join import joined
+from .join import bindings, joined
 
 _COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not among the globals
+_SHORT_INDICES = 120
 
 
 def linked(sources: dict[str, str], root: str) -> str:
@@ -19,7 +21,21 @@ def linked(sources: dict[str, str], root: str) -> str:
     """
     body, exported = joined(sources, root)
     body = shrink.without_unused(shrink.with_literals(body), exported)
-    return "\n".join([*_bound_builtins(body), *map(_source, body)]) + "\n"
+    return "\n".join([_commonest_names(body), *_bound_builtins(body), *map(_source, body)]) + "\n"
+
+
+def _commonest_names(body: list[ast.stmt]) -> str:
+    """A statement that only mentions them. The first names in a module get one-byte indices."""
+    defined = {name for name, _ in bindings(ast.Module(body, []))} | vars(builtins).keys()
+    uses: Counter[str] = Counter()
+    for node in ast.walk(ast.Module(body, [])):
+        match node:
+            case ast.Attribute(_, name) | ast.arg(name):
+                uses[name] += 1
+            case ast.Name(name) if name in defined:
+                uses[name] += 1
+    chain = ".".join(name for name, _ in uses.most_common(_SHORT_INDICES))
+    return f"if not __name__:\n    __name__.{chain}"
 
 
 def _bound_builtins(body: list[ast.stmt]) -> list[str]:
