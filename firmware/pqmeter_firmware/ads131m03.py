@@ -6,7 +6,7 @@ from time import sleep_us, ticks_us
 from machine import SPI, Pin
 from uctypes import addressof, bytearray_at
 
-from . import front_end
+from . import front_end, heap
 from .converter import Converter, Pace
 from .front_words import DATA, GOOD_FRAMES, UPSET
 
@@ -62,7 +62,8 @@ class Ads131m03(Converter, Pace):
             self._frames_seen = self.words[GOOD_FRAMES]
             self._wait_ms, self._restarts, self.fault = _PATIENCE_MS, 0, ""
         elif self._wait_ms <= 0 or (self.words[UPSET] and not self._restarts):
-            self._restart()
+            with heap.unlocked:
+                self._restart()
 
     def _read(self, _: int) -> None:
         self._select(0)

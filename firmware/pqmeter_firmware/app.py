@@ -17,8 +17,6 @@ _REST_MS, _BRIEF_REST_MS = 25, 3
 
 
 class App:
-    """It allocates only to restart or save, to refuse a setting, and to serve an injection."""
-
     def __init__(
         self, storage: Storage, sampler: Sampler, links: "list[Link]", last_reset: str
     ) -> None:
@@ -27,7 +25,6 @@ class App:
         self.source = INPUTS
         self.capture: Capture | None = None
         self.line = Line()
-        self.locks_heap = True
         self._arrays = Arrays(LONG_CAPTURES if sampler.outlasts_collections else ())
         self._capture = Capture(self._arrays.long_ring)
         self._injection = Injection(self._meter_for_injection)
@@ -43,12 +40,8 @@ class App:
         before, after = self.setup.values, setup.values
         for name in after:
             if after[name] != before[name] and name != "format" and name != "report_rate":
-                if after["engine"] == "float" and not self.sampler.has_floats:
-                    raise ValueError("this chip has no floating-point unit for the float engine")
-                self._load_engine(after["engine"])
-                self._stop()
-                self._adopt(setup)
-                self.restart()
+                with heap.unlocked:
+                    self._restart_with(setup)
                 return
         self.set_format(after["format"])
         self.set_rate(after["report_rate"])
@@ -69,7 +62,8 @@ class App:
         self.capture = None
         self.sampler.tap(None)
         if on and not self._live:
-            raise ValueError("an injection is running")
+            with heap.unlocked:
+                raise ValueError("an injection is running")
         if on:
             self.capture = self._capture
             self.capture.start(self._arrays.tap())
@@ -82,17 +76,15 @@ class App:
     def announce_header(self) -> None:
         header = formats.header(self.setup.values["format"])
         if header:
-            self.line.length = 0
-            self.line.put(header)
-            for link in self.links:
-                link.outbox.send_line(self.line)
+            self._announce(header)
 
     def turn(self, elapsed_ms: int) -> bool:
         """Do a little of each job. Returns whether there was any to do."""
+        heard = False
         for link in self.links:
-            self.listen(link, elapsed_ms)
+            heard |= self.listen(link, elapsed_ms)
         self.keep_up(elapsed_ms)
-        return self._publish_locked() if self.locks_heap else self.publish()
+        return self.publish() or heard
 
     def listen(self, link: Link, elapsed_ms: int) -> bool:
         line = link.receive(elapsed_ms)
@@ -114,7 +106,6 @@ class App:
             self._warn(self._fault)
 
     def publish(self) -> bool:
-        """Returns whether there was a record, or any traffic."""
         record = self.meter.take() if self._live else None
         if record:
             formats.write(record, self.setup.values["format"], self.line)
@@ -122,7 +113,7 @@ class App:
         for link in self.links:
             if record and self.line.length:
                 link.publish(self.line)
-            busy |= link.outbox.flush() or link.heard
+            busy |= link.outbox.flush()
         return busy
 
     def rest_ms(self) -> int:
@@ -132,19 +123,18 @@ class App:
     def restart(self) -> None:
         self._injection.end()
         self._stop()
-        self.meter: Meter = Meter(self.setup.settings, arrays=self._arrays)
-        self.meter.demo = self.source == DEMO
-        self.sampler.drive(self.meter, self.source, self.setup)
+        with heap.unlocked:
+            self.meter: Meter = Meter(self.setup.settings, arrays=self._arrays)
+            self.meter.demo = self.source == DEMO
+            self.sampler.drive(self.meter, self.source, self.setup)
         self._live = True
 
-    def _publish_locked(self) -> bool:
-        """A call with many locals seeks its frame on the heap, which takes far longer than the
-        call. With the heap locked it takes the stack at once. The rest of a turn has few locals."""
-        heap.lock()
-        try:
-            return self.publish()
-        finally:
-            heap.unlock()
+    def _restart_with(self, setup: Setup) -> None:
+        if setup.settings.engine == "float" and not self.sampler.has_floats:
+            raise ValueError("this chip has no floating-point unit for the float engine")
+        self._load_engine(setup.settings.engine)
+        self._adopt(setup)
+        self.restart()
 
     def _adopt(self, setup: Setup) -> None:
         self.setup = Setup(dict(setup.values))  # a copy, since its format and rate change in place
@@ -172,7 +162,8 @@ class App:
     def _answer(self, link: Link, line: "bytes | bytearray") -> None:
         if line.startswith(frames.MARK):
             self.hear_host()
-            link.outbox.send(self._injection.reply(bytes(line)), True)
+            with heap.unlocked:
+                link.outbox.send(self._injection.reply(bytes(line)), True)
         else:
             console.answer(self, link, line)
         if not (self._live or self._injection.meter):
@@ -180,5 +171,11 @@ class App:
 
     def _warn(self, warning: str) -> None:
         if warning:
-            for link in self.links:
-                link.outbox.send(f"warning: {warning}\n".encode())
+            self._announce("warning: ", warning, "\n")
+
+    def _announce(self, first: "str | bytes", second: str = "", third: str = "") -> None:
+        self.line.length = 0
+        self.line.put(first, second)
+        self.line.put(third)
+        for link in self.links:
+            link.outbox.send_line(self.line)

@@ -2,6 +2,7 @@
 
 from array import array
 
+from . import heap
 from .front_words import TAP_HEADER
 from .layout import MEMORY_WORDS, RING_HEADER, RING_SLOTS, SAMPLE_WORDS, SNAPSHOT_WORDS
 from .units import clear, words
@@ -29,7 +30,8 @@ class Arrays:
         sizes, self._long_captures = self._long_captures, ()
         for samples in sizes:
             try:
-                self._tap = words(TAP_HEADER + 3 * samples)
+                with heap.unlocked:
+                    self._tap = words(TAP_HEADER + 3 * samples)
                 break
             except MemoryError:
                 pass

@@ -1,7 +1,7 @@
 """The commands that a person types. Their words are matched, never evaluated.
 
 Every answer ends with a line that is `ok`, or that begins with `error:`. A command returns its
-error, since raising one would allocate. Only those that stop the sampling anyway may use the heap.
+error, since raising one would allocate.
 """
 
 import sys
@@ -11,11 +11,12 @@ from . import VERSION, capture, formats, heap
 from .fields import Field
 from .heap import as_bytes
 from .link import LONGEST_COMMAND, Link
-from .setup import FIELDS, MAX_RATE, NO_SUCH_SETTING, field
+from .setup import FIELDS, NO_SUCH_SETTING, field
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from .app import App
     from .quality import Pending
@@ -56,7 +57,8 @@ def answer(app: "App", link: Link, line: "str | bytes | bytearray") -> None:
     try:
         error = _obey(app, link, count)
     except ValueError as refusal:
-        error = str(refusal)
+        with heap.unlocked:
+            error = str(refusal)
     except MemoryError:
         error = _NO_MEMORY
     if error is not _SAID:
@@ -81,18 +83,12 @@ def _split(line: "bytes | bytearray") -> int:
 
 def _obey(app: "App", link: Link, count: int) -> "str | None":
     typed, first, second = _words
-    for name, command, least, most, allocates in _COMMANDS:
+    for name, command, least, most in _COMMANDS:
         if typed == as_bytes(name):
             if not least <= count - 1 <= most:
                 _say(app, link, "error: ", name, " has the wrong number of words; try help")
                 return _SAID
-            if allocates:
-                return command(app, link, first, second)
-            heap.lock()
-            try:
-                return command(app, link, first, second)
-            finally:
-                heap.unlock()
+            return command(app, link, first, second)
     return "unknown command; try help" if count else None
 
 
@@ -123,6 +119,16 @@ def _field(name: "Word") -> "Field | None":
         if name == as_bytes(each.name):
             return each
     return None
+
+
+def _value(app: "App", setting: Field, text: "Word") -> "Any":
+    if setting.name in app.decimals and text == as_bytes(app.decimals[setting.name]):
+        return app.setup.values[setting.attribute]
+    try:
+        return setting.read(text)
+    except MemoryError:  # a voltage, which is a large number of nanovolts
+        with heap.unlocked:
+            return setting.read(text)
 
 
 def _help(app: "App", link: Link, _: "Word", __: "Word") -> None:
@@ -186,23 +192,25 @@ def _get(app: "App", link: Link, name: "Word", _: "Word") -> "str | None":
 
 
 def _set(app: "App", link: Link, name: "Word", text: "Word") -> "str | None":
-    """The format and the rate leave the sampling alone, so they take a way with no garbage."""
     setting = _field(name)
     if setting is None:
         return NO_SUCH_SETTING
-    if not text:
-        _say(app, link, "error: give a value: ", setting.allowed)
+    value = _value(app, setting, text)
+    if value is None:
+        app.line.length = 0
+        app.line.put("error: ", setting.label if text else "give a value: ")
+        app.line.put(" must be " if text else "", setting.allowed)
+        _send(app, link)
         return _SAID
-    if setting is _RATE and 1 <= _number(text) <= MAX_RATE:
-        app.set_rate(_number(text))
-        return None
-    for style in formats.STYLES:
-        if setting is formats.FORMAT and text == as_bytes(style):
-            app.set_format(style)
-            return None
-    value = str(text, "ascii")
-    if setting.parse(value) != app.setup.values[setting.attribute]:
-        app.change(app.setup.changed({setting.name: value}))
+    if objection := app.setup.objection(setting, value):
+        return objection
+    if setting is formats.FORMAT:
+        app.set_format(value)
+    elif setting is _RATE:
+        app.set_rate(value)
+    elif value != app.setup.values[setting.attribute]:
+        with heap.unlocked:
+            app.change(app.setup.changed({setting.name: str(text, "ascii")}))
     return None
 
 
@@ -215,10 +223,11 @@ def _defaults(app: "App", link: Link, _: "Word", __: "Word") -> None:
 
 
 def _save(app: "App", link: Link, _: "Word", __: "Word") -> "str | None":
-    try:
-        app.storage.save(app.setup)
-    except OSError as error:
-        return f"the settings were not saved ({error}); is the flash full?"
+    with heap.unlocked:
+        try:
+            app.storage.save(app.setup)
+        except OSError as error:
+            return f"the settings were not saved ({error}); is the flash full?"
     app.sampler.collect_garbage()
     return None
 
@@ -259,21 +268,21 @@ def _waveform(app: "App", link: Link, first: "Word", _: "Word") -> "str | None":
     return None
 
 
-# The least and the most words after its name, and whether it may need the heap.
-_COMMANDS: "tuple[tuple[str, Command, int, int, bool], ...]" = (
-    ("capture", _capture, 1, 1, True),
-    ("waveform", _waveform, 0, 1, False),
-    ("help", _help, 0, 0, False),
-    ("info", _info, 0, 0, False),
-    ("stats", _stats, 0, 0, False),
-    ("events", _events, 0, 0, False),
-    ("format", _set_by_name, 0, 1, True),
-    ("rate", _set_by_name, 0, 1, True),
-    ("pause", _pause, 0, 0, False),
-    ("resume", _pause, 0, 0, False),
-    ("get", _get, 0, 1, False),
-    ("set", _set, 1, 2, True),
-    ("defaults", _defaults, 0, 0, True),
-    ("save", _save, 0, 0, True),
-    ("demo", _demo, 1, 1, True),
+# The least and the most words after its name.
+_COMMANDS: "tuple[tuple[str, Command, int, int], ...]" = (
+    ("capture", _capture, 1, 1),
+    ("waveform", _waveform, 0, 1),
+    ("help", _help, 0, 0),
+    ("info", _info, 0, 0),
+    ("stats", _stats, 0, 0),
+    ("events", _events, 0, 0),
+    ("format", _set_by_name, 0, 1),
+    ("rate", _set_by_name, 0, 1),
+    ("pause", _pause, 0, 0),
+    ("resume", _pause, 0, 0),
+    ("get", _get, 0, 1),
+    ("set", _set, 1, 2),
+    ("defaults", _defaults, 0, 0),
+    ("save", _save, 0, 0),
+    ("demo", _demo, 1, 1),
 )

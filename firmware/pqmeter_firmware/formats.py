@@ -15,8 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .quality import Record
 
-STYLES = ("text", "csv", "json")
-FORMAT = Choice("format", "the format", STYLES)
+FORMAT = Choice("format", "the format", ("text", "csv", "json"))
 RECORD_VERSION = 1
 
 _BY_PHASE = (RMS, THD, LINE)

@@ -1,5 +1,7 @@
-"""Ways to work without the heap. Garbage leads to a collection, which stops an ESP32's sampling.
+"""The meter runs with the heap locked, and unlocks it only where the sampling stops anyway.
 
+Garbage leads to a collection, and even one allocation may search the whole heap. Either stops an
+ESP32's sampling. Also, a call with many locals seeks its frame on the heap unless that is locked.
 In CPython none of this matters, and the lock does nothing.
 """
 
@@ -12,16 +14,39 @@ if TYPE_CHECKING:
 if sys.implementation.name == "micropython":
     import micropython
 
-    lock: "Any" = micropython.heap_lock
-    unlock: "Any" = micropython.heap_unlock
+    _SWITCHES: "Any" = micropython.heap_unlock, micropython.heap_lock
 
     def as_bytes(text: str) -> "Any":
         """MicroPython's strings can be read as bytes, with no copy."""
         return text
 
 else:
-    lock = unlock = int
+    _SWITCHES = int, int
     as_bytes = str.encode  # type: ignore[assignment]
+
+
+class _Region:
+    """For a `with` statement. Regions nest."""
+
+    nesting = 0  # a bit for each region that is open, the innermost lowest: 1 if it locks
+
+    def __init__(self, locks: int) -> None:
+        self._locks = locks
+
+    def __enter__(self) -> None:
+        _nest(_Region.nesting << 1 | self._locks)
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        _nest(_Region.nesting >> 1)
+
+
+def _nest(nesting: int) -> None:
+    if (nesting ^ _Region.nesting) & 1:
+        _SWITCHES[nesting & 1]()
+    _Region.nesting = nesting
+
+
+locked, unlocked = _Region(1), _Region(0)
 
 
 class _Slices:

@@ -8,7 +8,7 @@ import micropython
 from micropython import const
 from uctypes import addressof
 
-from . import front_end
+from . import front_end, heap
 from .calibration import calibrated_front_end
 from .converter import Converter, Pace
 from .meter import Meter
@@ -99,8 +99,9 @@ class InterruptSampler(Sampler):
         self._converter.poll(elapsed_ms)
         self.fault = self._converter.fault
         if not self._job[_STAGES] & _STEP:
-            for _ in range(min(self._meter.waiting(), _STEPS_IN_A_TURN)):
-                self._meter.step()
+            with heap.unlocked:
+                for _ in range(min(self._meter.waiting(), _STEPS_IN_A_TURN)):
+                    self._meter.step()
 
     def alive(self) -> bool:
         seen, self._ticks_seen = self._ticks_seen, self._timing[_TICKS]

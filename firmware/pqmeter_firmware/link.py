@@ -15,6 +15,7 @@ _LONGEST_FRAME = 2048
 _NOISE_MS = 50
 _CTRL_C, _BACKSPACE, _TAB, _LF, _CR, _CTRL_U, _ESCAPE, _DELETE = 3, 8, 9, 10, 13, 21, 27, 127
 _NOT_TEXT = b"error: that was not text; is the baud rate right?\r\n"
+_NO_MEMORY = b"error: there is not enough free memory for that frame\r\n"
 _TOO_LONG = b"error: that line is too long\r\n"
 
 
@@ -107,10 +108,15 @@ class Link:
         return line if line and not fault else None
 
     def _take_frame(self) -> "bytes | None":
-        rest = bytes(self._chunk[self._at : self._count])
-        body = rest.replace(b"\r", b"\n").split(b"\n", 1)[0]
+        try:
+            with heap.unlocked:
+                rest = bytes(self._chunk[self._at : self._count])
+                body = rest.replace(b"\r", b"\n").split(b"\n", 1)[0]
+                frame = self._frame + body
+        except MemoryError:
+            self._frame, self._fault = b"", _NO_MEMORY
+            return None
         self._at += len(body)
-        frame = self._frame + body
         if len(frame) > _LONGEST_FRAME:
             self._frame, self._fault = b"", _TOO_LONG
             return None

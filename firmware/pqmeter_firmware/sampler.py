@@ -3,7 +3,7 @@
 import time
 from array import array
 
-from . import front_end
+from . import front_end, heap
 from .calibration import calibrated_front_end
 from .front_words import NOW_US
 from .layout import SAMPLE_RATE_HZ
@@ -92,8 +92,9 @@ class PolledSampler(Sampler):
                 front_end.put_demo(self._front, self._words, meter.samples)
                 if self._tap:
                     front_end.tap_sample(meter.samples, self._tap)
-        for _ in range(meter.waiting()):
-            meter.step()
+        with heap.unlocked:  # for the float engine
+            for _ in range(meter.waiting()):
+                meter.step()
 
     def rest(self, ms: int) -> None:
         time.sleep(0.0002)

@@ -32,6 +32,19 @@ FIELDS = (
 )
 
 
+def conflict(values: "dict[str, Any]") -> str:
+    """Why the thresholds do not go together, if they do not."""
+    dip, swell = values["dip_mpct"], values["swell_mpct"]
+    if values["interruption_mpct"] >= dip:
+        return "the interruption threshold must be below the dip threshold"
+    if values["hysteresis_mpct"] >= min(100_000 - dip, swell - 100_000):
+        return (
+            "the hysteresis must be less than each threshold's distance from 100 %,"
+            " or an event would never end"
+        )
+    return ""
+
+
 class Settings:
     def __init__(
         self,
@@ -68,13 +81,8 @@ class Settings:
         self.alarm_delay_ms = alarm_delay_ms
         for field in FIELDS:
             setattr(self, field.attribute, field.checked(getattr(self, field.attribute)))
-        if interruption_mpct >= dip_mpct:
-            raise ValueError("the interruption threshold must be below the dip threshold")
-        if hysteresis_mpct >= min(100_000 - dip_mpct, swell_mpct - 100_000):
-            raise ValueError(
-                "the hysteresis must be less than each threshold's distance from 100 %,"
-                " or an event would never end"
-            )
+        if objection := conflict(self.as_dict()):
+            raise ValueError(objection)
 
     def window_length(self) -> int:
         """The estimator's, in samples: a cycle for the `fast` profile, and half for `precise`."""

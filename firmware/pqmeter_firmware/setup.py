@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 FIELDS = settings.FIELDS + (FORMAT,) + tuple(calibration.FIELDS)
 MAX_RATE = 60  # what the main loop can print
+_TOO_OFTEN = f"on a board, the rate must be a whole number from 1 to {MAX_RATE}"
 NO_SUCH_SETTING = "there is no such setting; `get` lists them"
 
 
@@ -23,7 +24,15 @@ class Setup:
         )
         self.settings = Settings(**{f.attribute: self.values[f.attribute] for f in settings.FIELDS})
         if self.settings.report_rate > MAX_RATE:
-            raise ValueError(f"on a board, the rate must be a whole number from 1 to {MAX_RATE}")
+            raise ValueError(_TOO_OFTEN)
+
+    def objection(self, setting: Field, value: "Any") -> str:
+        """Why the rest does not allow this value, if it does not. It allocates nothing."""
+        values = self.values
+        before, values[setting.attribute] = values[setting.attribute], value
+        objection = _TOO_OFTEN if values["report_rate"] > MAX_RATE else settings.conflict(values)
+        values[setting.attribute] = before
+        return objection
 
     def changed(self, texts: "dict[str, str]") -> "Setup":
         """With the named settings read from text."""

@@ -5,6 +5,7 @@ import random
 import re
 import shutil
 import subprocess
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -21,6 +22,13 @@ BOARDS = pytest.mark.parametrize("board", ["esp32_adc", "esp32_ads131m03"])
 HZ, PEAK_V, CONVERTER_PPM = 49.9, 1.0, 50
 
 
+@cache
+def linked(board):
+    """The very program that the board gets, but compiled for this computer."""
+    source = bundle.linked_source("esp32", "ads131m03" if "ads131m03" in board else "esp32_adc")
+    return bundle.cross_compile("boot", source, "x64")
+
+
 @pytest.fixture
 def simulate(unix_port, tmp_path):
     def run(board, seconds, stalls_s=(), noise=b"\n", commands=b"format json\r"):
@@ -28,10 +36,9 @@ def simulate(unix_port, tmp_path):
         shutil.copytree(Path(support.__file__).parent / "esp32", tmp_path, dirs_exist_ok=True)
         shutil.copy(ads131m03_model.__file__, tmp_path)
         files = bundle.package_files("unix") | {
-            "board.json": json.dumps(board_description(board)).encode()
+            "board.json": json.dumps(board_description(board)).encode(),
+            "pqmeter_firmware/boot.mpy": linked(board),
         }
-        for path in bundle.PACKAGE.glob("esp32_*.py"):
-            files[f"{bundle.PACKAGE.name}/{path.name}"] = path.read_bytes()
         (tmp_path / bundle.PACKAGE.name).mkdir()
         for name, contents in files.items():
             (tmp_path / name).write_bytes(contents)
@@ -100,7 +107,8 @@ def test_the_console_works_with_the_heap_locked(simulate):
     typed = listed("""
         help, info, stats, events, get, GET full_scale_v, get colour, pause, resume, rate 20,
         format csv, set format text, format json, set rate 10, set gain_a, set colour red,
-        demo maybe, demo, hello, capture 0, capture start, capture 0, capture 999999,
+        demo maybe, demo, hello,
+        set gain_a 7, set gain_a 1.00, set dip_pct 99, rate 61, set full_scale_v -3, defaults, capture 0, capture start, capture 0, capture 999999,
         capture stop, waveform, waveform 0
     """)
     noise = b"".join(command.encode() + b"\r" * 900 for command in typed)
@@ -122,5 +130,4 @@ def test_it_builds_as_native_code_for_xtensawin(board, tmp_path):
     index, _, modules = (tmp_path / "out/pqmeter.pack").read_bytes().partition(b"\n")
     starts = json.loads(index)
     assert modules[starts["/pqmeter_firmware/kernel.mpy"] + 2] >> 2 == 10  # its header's number
-    assert "/pqmeter_firmware/esp32_board.mpy" in starts
     assert {path.name for path in (tmp_path / "out").iterdir()} > {"main.py", "board.json"}

@@ -6,7 +6,7 @@ import sys
 import machine
 import world
 
-from pqmeter_firmware import boot, stdio_port
+from pqmeter_firmware import boot
 
 FIFO = 128
 BYTE_US = 87
@@ -60,7 +60,7 @@ class Runtime:
 
 boot.micropython = Runtime()
 uart = Uart0()
-stdio_port.StdioPort.__init__ = use_uart0
+boot.StdioPort.__init__ = use_uart0
 boot.run()
 facts = {"blocked_us": uart.blocked_us, "longest_fast_us": machine.WDT.longest_fast_us}
 print("\n" + json.dumps(dict(facts, watchdog_ms=machine.WDT.timeout_ms)))
