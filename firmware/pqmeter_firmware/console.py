@@ -158,7 +158,7 @@ def _stats(app: "App", link: Link, _: "Word", __: "Word") -> None:
     line.put(" dropped_readings=", app.meter.dropped_readings())
     for each in app.links:
         line.put(" dropped_lines_", each.name)
-        line.put("=", each.outbox.dropped_lines)
+        line.put("=", each.dropped_lines())
     for name, value in app.sampler.statistics():
         line.put(" ", name)
         line.put("=", value)

@@ -7,6 +7,7 @@ import machine
 
 from .converter import Pace
 from .esp32_converter import converter
+from .front_words import TICKS_MASK
 from .layout import SAMPLE_RATE_HZ
 from .stdio_port import StdioPort
 
@@ -44,7 +45,7 @@ class PacedPort(StdioPort):
 
     def write(self, data: bytearray, start: int, count: int, awaited: bool) -> int:
         now = ticks_ms()
-        drained = min(ticks_diff(now, self._then) & 0x3FFFFFFF, _FIFO_ROOM) * _BYTES_IN_A_MS
+        drained = min(ticks_diff(now, self._then) & TICKS_MASK, _FIFO_ROOM) * _BYTES_IN_A_MS
         self._room, self._then = min(self._room + drained, _FIFO_ROOM - _BYTES_IN_A_MS), now
         taken = StdioPort.write(
             self, data, start, min(count, self._room), True

@@ -1,5 +1,10 @@
 """The arrays that the drivers share with the front end."""
 
+from .layout import SAMPLE_RATE_HZ
+
+PERIOD_US = 1_000_000 // SAMPLE_RATE_HZ
+TICKS_MASK = (1 << 30) - 1  # MicroPython's clocks wrap here
+
 # What `front_end.start` takes: these two, then offset, direct and quadrature for each channel.
 NOMINAL_HZ = 0
 TRACKS_BIAS = 1

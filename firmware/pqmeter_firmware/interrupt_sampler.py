@@ -5,12 +5,12 @@ from array import array
 from time import ticks_us
 
 import micropython
-from micropython import const
 from uctypes import addressof
 
 from . import front_end, heap
 from .calibration import calibrated_front_end
 from .converter import Converter, Pace
+from .front_words import AGAIN, NOW_US, TICKS_MASK
 from .meter import Meter
 from .sampler import INJECTED, INPUTS, Sampler
 from .setup import Setup
@@ -24,26 +24,21 @@ if TYPE_CHECKING:
 
 
 # The stages of the interrupt.
-_READ = const(1)
-_PUT = const(2)
-_TAP = const(4)
-_STEP = const(8)
+_READ = 1
+_PUT = 2
+_TAP = 4
+_STEP = 8
 
 # The first items of its job.
-_STAGES = const(0)
-_TAP_ARRAY = const(1)
-
-# As in front_words.py. In viper, an imported name would be looked up each time.
-_NOW_US = const(0)
-_AGAIN = const(7)
+_STAGES = 0
+_TAP_ARRAY = 1
 
 # The words of its timing.
-_TICKS = const(0)
-_WORST_US = const(1)
-_MEAN = const(2)  # over about 256 ticks, in 256ths of a microsecond
-_CLOCK_REGISTER = const(3)
+_TICKS = 0
+_WORST_US = 1
+_MEAN = 2  # over about 256 ticks, in 256ths of a microsecond
+_CLOCK_REGISTER = 3
 
-_TICKS_MASK = const(0x3FFFFFFF)
 _STEPS_IN_A_TURN = 32
 
 
@@ -136,9 +131,9 @@ class InterruptSampler(Sampler):
         timing = ptr32(int(times))
         words = ptr32(int(data))
         clock = timing[_CLOCK_REGISTER]
-        started = now = ptr32(clock)[0] & _TICKS_MASK if clock else int(ticks_us())  # type: ignore
+        started = now = ptr32(clock)[0] & TICKS_MASK if clock else int(ticks_us())  # type: ignore
         while True:
-            words[_NOW_US] = now
+            words[NOW_US] = now
             if stages & _READ:
                 read(data)
             if stages & _PUT:
@@ -147,11 +142,11 @@ class InterruptSampler(Sampler):
                 front_end.tap_sample(samples, tap)
             if stages & _STEP:
                 step(state, memory, samples, out)
-            now = ptr32(clock)[0] & _TICKS_MASK if clock else int(ticks_us())  # type: ignore
-            if words[_AGAIN] == 0:
+            now = ptr32(clock)[0] & TICKS_MASK if clock else int(ticks_us())  # type: ignore
+            if words[AGAIN] == 0:
                 break
-        spent = now - started & _TICKS_MASK
-        timing[_TICKS] = timing[_TICKS] + 1 & _TICKS_MASK
+        spent = now - started & TICKS_MASK
+        timing[_TICKS] = timing[_TICKS] + 1 & TICKS_MASK
         timing[_MEAN] += spent - (timing[_MEAN] >> 8)
         if spent > timing[_WORST_US]:
             timing[_WORST_US] = spent

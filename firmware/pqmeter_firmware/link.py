@@ -35,6 +35,9 @@ class Link:
         self._noise_ms = 0
         self._stop_asked = False
 
+    def dropped_lines(self) -> int:
+        return self.outbox.dropped_lines + self._port.dropped_lines
+
     def publish(self, line: Line) -> None:
         """Above the line that is being typed."""
         if not self.paused:

@@ -5,8 +5,7 @@ from array import array
 
 from . import front_end, heap
 from .calibration import calibrated_front_end
-from .front_words import NOW_US
-from .layout import SAMPLE_RATE_HZ
+from .front_words import NOW_US, PERIOD_US, TICKS_MASK
 from .meter import Meter
 from .setup import Setup
 
@@ -21,8 +20,6 @@ DEMO = "demo"
 INJECTED = "injected"
 
 _TRIAL_STEPS = 8
-_PERIOD_US = 1_000_000 // SAMPLE_RATE_HZ
-_TICKS_MASK = (1 << 30) - 1
 
 
 class Sampler:
@@ -87,8 +84,8 @@ class PolledSampler(Sampler):
     def poll(self, elapsed_ms: int) -> None:
         meter = self._meter
         if self._source == DEMO:
-            for _ in range(min(elapsed_ms * 1000 // _PERIOD_US, meter.room())):
-                self._words[NOW_US] = self._words[NOW_US] + _PERIOD_US & _TICKS_MASK
+            for _ in range(min(elapsed_ms * 1000 // PERIOD_US, meter.room())):
+                self._words[NOW_US] = self._words[NOW_US] + PERIOD_US & TICKS_MASK
                 front_end.put_demo(self._front, self._words, meter.samples)
                 if self._tap:
                     front_end.tap_sample(meter.samples, self._tap)

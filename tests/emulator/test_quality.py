@@ -25,7 +25,7 @@ def sample(n, fault):
 """
 SCRIPT = """
 import micropython, sys, time
-from pqmeter_firmware import formats, line, meter, settings
+from pqmeter_firmware.boot import Line, Meter, Settings, formats_write
 def measure(m, out, count, fault, styles):
     taking = writing = 0
     for first in range(0, count + 1, 20):
@@ -41,7 +41,7 @@ def measure(m, out, count, fault, styles):
             taken = time.ticks_us()
             for style in styles:
                 if record:
-                    formats.write(record, style, out)
+                    formats_write(record, style, out)
             micropython.heap_unlock()
             if first + 20 <= count:
                 taking += time.ticks_diff(taken, started)
@@ -66,8 +66,8 @@ def at_the_prompt(pico, script, patience_s=1):
 def measure(pico, settings, count, fault, styles):
     """Returns the lines, and the share of the time that `take` and `formats.write` took."""
     signal = f"WAVE = {WAVE}{SAMPLE}"
-    meter = f"meter.Meter(settings.Settings(**{settings.as_dict()}))"
-    call = f"measure({meter}, line.Line(), {count}, {fault}, {styles})"
+    meter = f"Meter(Settings(**{settings.as_dict()}))"
+    call = f"measure({meter}, Line(), {count}, {fault}, {styles})"
     output = at_the_prompt(pico, signal + SCRIPT + call, 5)
     lines = [line + b"\n" for line in re.findall(rb"{.*}", output)]
     here = {}

@@ -108,7 +108,8 @@ def test_the_console_works_with_the_heap_locked(simulate):
         help, info, stats, events, get, GET full_scale_v, get colour, pause, resume, rate 20,
         format csv, set format text, format json, set rate 10, set gain_a, set colour red,
         demo maybe, demo, hello,
-        set gain_a 7, set gain_a 1.00, set dip_pct 99, rate 61, set full_scale_v -3, defaults, capture 0, capture start, capture 0, capture 999999,
+        set gain_a 7, set gain_a 1.00, set dip_pct 99, rate 61, set full_scale_v -3, defaults,
+        capture 0, capture start, capture 0, capture 999999,
         capture stop, waveform, waveform 0
     """)
     noise = b"".join(command.encode() + b"\r" * 900 for command in typed)

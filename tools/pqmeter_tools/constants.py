@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 SMALL = range(-(1 << 30), 1 << 30)  # a larger literal is an object, which viper refuses
+_PURE = {"range": range, "int": int, "const": int}
 _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
 
 
@@ -34,7 +35,7 @@ def _values(module: str, trees: dict[str, ast.Module]) -> dict[str, int]:
             there = _values(imported_module(node, module), trees) if wanted else {}
             values |= {a.asname or a.name: there[a.name] for a in wanted if a.name in there}
         elif isinstance(node, ast.Assign | ast.AnnAssign):
-            scope: dict[str, Any] = {"__builtins__": {"range": range, "int": int}, **values}
+            scope: dict[str, Any] = {"__builtins__": _PURE, **values}
             with suppress(NameError):
                 exec(compile(ast.Module([node], []), module, "exec"), scope)
                 found = {name: scope.get(name) for name in _targets(node)}

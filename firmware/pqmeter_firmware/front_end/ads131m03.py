@@ -5,13 +5,12 @@ Its own oscillator sets the pace. The microsecond clock only counts the samples 
 
 from math import cos, tau
 
-from ..front_words import AGAIN, DATA, GOOD_FRAMES, NOW_US, UPSET
+from ..front_words import AGAIN, DATA, GOOD_FRAMES, NOW_US, PERIOD_US, UPSET
 from ..kernel.fixed import at_least, clamp, mul_short
 from ..kernel.rings import Words
 from ..layout import SAMPLE_MAX, SAMPLE_RATE_HZ
 from . import pacing
 from .channel import Channel
-from .pacing import PERIOD_US
 from .state import State, break_off, count_lost, deliver
 
 Frame = tuple[int, int, int, int]

@@ -6,13 +6,13 @@ That also takes out the skew between the channels.
 
 from math import tau
 
-from ..front_words import AGAIN, DATA
+from ..front_words import AGAIN, DATA, PERIOD_US
 from ..kernel.fixed import at_least, at_most, clamp, mul
 from ..kernel.rings import Words
 from ..layout import SAMPLE_MAX
 from . import pacing
 from .channel import Channel
-from .pacing import PERIOD_US, since
+from .pacing import since
 from .state import State, break_off, deliver
 
 # At 11 dB it is linear from 150 to 2450 mV (MicroPython's quick reference for the ESP32).

@@ -1,9 +1,7 @@
 """Keeps the samples' times against the microsecond clock."""
 
-from ..layout import SAMPLE_RATE_HZ
+from ..front_words import PERIOD_US, TICKS_MASK
 
-PERIOD_US = 1_000_000 // SAMPLE_RATE_HZ
-TICKS_MASK = (1 << 30) - 1  # the clock wraps here
 HALF_OF_TICKS = 1 << 29
 
 

@@ -14,10 +14,13 @@ READY, NOT_READY = (1,), ()
 
 
 class Uart0:
-    blocked_us = 0
-    _empty_at_us = 0
     _typing = tuple((us, lock, bytes(text)) for us, lock, text in world.PLAN["typing"])
-    _line = _at = 0
+
+    def __init__(self):
+        self.blocked_us = self._empty_at_us = self._line = self._at = 0
+
+    def writable(self, _):
+        return READY
 
     def readable(self, _):
         if self._line == len(self._typing):
@@ -28,7 +31,7 @@ class Uart0:
         world.lock(lock)
         return READY
 
-    def read(self, into):
+    def readinto(self, into):
         text = self._typing[self._line][2]
         into[0], self._at = text[self._at], self._at + 1
         if self._at == len(text):
@@ -43,9 +46,11 @@ class Uart0:
         return sys.stdout.buffer.write(data, start, count)
 
 
-def use_uart0(port):
-    port._reading = uart.readable, uart.read, bytearray(1)
-    port._writing = lambda _: READY, uart.write
+class System:
+    """Its standard streams are UART0."""
+
+    def __init__(self):
+        self.stdin = self.stdout = uart.buffer = uart
 
 
 class Runtime:
@@ -60,7 +65,7 @@ class Runtime:
 
 boot.micropython = Runtime()
 uart = Uart0()
-boot.StdioPort.__init__ = use_uart0
+boot.sys = System()
 boot.run()
 facts = {"blocked_us": uart.blocked_us, "longest_fast_us": machine.WDT.longest_fast_us}
 print("\n" + json.dumps(dict(facts, watchdog_ms=machine.WDT.timeout_ms)))

@@ -1,10 +1,14 @@
 import world
 
+POLLIN, POLLOUT = 1, 4
+
 
 class poll:
-    """One with nothing to watch, which is how the firmware sleeps."""
+    def register(self, stream, event):
+        self.ipoll = stream.readable if event == POLLIN else stream.writable
 
     def ipoll(self, timeout_ms):
+        """With nothing to watch, which is how the firmware sleeps."""
         end_us = world.now_us + 1000 * timeout_ms
         while world.now_us < end_us:
             world.branch()

@@ -1,6 +1,6 @@
 """Joins the modules that a board needs into one, and drops what it never uses.
 
-On a board each module costs heap for its paths, its table of globals and every name that it imports.
+On a board each module costs heap for its paths, its globals and every name that it imports.
 """
 
 import ast
@@ -21,6 +21,7 @@ def linked(sources: dict[str, str], root: str) -> str:
     """
     body, exported = joined(sources, root)
     body = shrink.without_unused(shrink.with_literals(body), exported)
+    shrink.share_names(body)
     return "\n".join([_commonest_names(body), *_bound_builtins(body), *map(_source, body)]) + "\n"
 
 

@@ -31,6 +31,39 @@ def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
     return [Folder().visit(node) for node in body]
 
 
+def share_names(body: list[ast.stmt]) -> None:
+    """Private variables take names that the board must keep anyway, for a different kind of thing.
+
+    An attribute takes a parameter's name, and a global an attribute's. Functions keep theirs.
+    """
+    module = ast.Module(body, [])
+    nodes = list(ast.walk(module))
+    attributes = {x.attr for x in nodes if isinstance(x, ast.Attribute)}
+    parameters = {x.arg for x in nodes if isinstance(x, ast.arg)}
+    variables = {x.id for x in nodes if isinstance(x, ast.Name)} | parameters
+    defined = {x.name for x in nodes if isinstance(x, ast.FunctionDef | ast.ClassDef)}
+    defined |= {x.asname or x.name for x in nodes if isinstance(x, ast.alias)}
+    members = {name for x in nodes if isinstance(x, ast.ClassDef) for name, _ in bindings(x)}
+    spelt = {
+        x.value for x in nodes if isinstance(x, ast.Constant)
+    }  # `getattr` may use any of these
+
+    def paired(old: set[str], new: set[str]) -> dict[str, str]:
+        private = (x for x in sorted(old - defined - members) if x[0] == "_" and x[1:2] != "_")
+        return dict(zip(private, sorted(new - members - spelt), strict=False))
+
+    for_attributes = paired(attributes, (parameters | defined) - attributes)
+    public = {x for x in attributes if x[0] != "_"}
+    for_globals = paired(
+        {name for name, _ in bindings(module)} - parameters, public - variables - defined
+    )
+    for node in nodes:
+        if isinstance(node, ast.Attribute):
+            node.attr = for_attributes.get(node.attr, node.attr)
+        elif isinstance(node, ast.Name):
+            node.id = for_globals.get(node.id, node.id)
+
+
 def without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
     """Globals that nothing names, and methods that no attribute does."""
     while True:
