@@ -5,6 +5,7 @@ import builtins
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from ..constants import imported_module
 
@@ -92,9 +93,9 @@ class _Renamer(ast.NodeTransformer):
         self._scopes: list[Scope] = []
         self._locals: dict[Scope, set[str]] = {}
 
-    def visit(self, node: ast.AST) -> ast.AST:  # type: ignore[override]
+    def visit(self, node: ast.AST) -> Any:
         if not isinstance(node, Scope):
-            return super().visit(node)  # type: ignore[no-any-return]
+            return super().visit(node)
         if not isinstance(node, ast.Lambda) and not self._scopes:
             node.name = self._program.names[self._globals[node.name]]
         self._locals[node] = {name for name, _ in bindings(node)}
@@ -127,7 +128,7 @@ class _Renamer(ast.NodeTransformer):
                 lines.append(f"{name} = {self._program.names[symbol]}")
         return ast.parse("\n".join(lines)).body
 
-    visit_ImportFrom = visit_Import  # type: ignore[assignment]
+    visit_ImportFrom = visit_Import
 
     def _global(self, node: ast.expr) -> Symbol | None:
         """A function does not see the names of the class around it."""
