@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export OPENBLAS_NUM_THREADS := 1
 
 check_firmware = MYPYPATH=$(VENV)/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
-	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1)
+	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1) --platform $(1)
 
 .PHONY: demo test test-long lint accuracy accuracy-page comparison bench bench-host image clean
 
@@ -29,8 +29,8 @@ lint: $(VENV)/installed-dev $(STUBS)
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
-	$(call check_firmware,rp2) --exclude /esp32_
-	$(call check_firmware,esp32) --exclude '/rp2_|_rig/'
+	$(call check_firmware,rp2) --exclude /esp32/
+	$(call check_firmware,esp32) --exclude '/rp2/|_rig/'
 
 accuracy: $(VENV)/installed-dev
 	@cd tools && ../$(BIN)/python -m accuracy --seeds $(SEEDS) $(ACCURACY_FLAGS)

@@ -2,20 +2,22 @@
 
 import gc
 import json
+import sys
 
 import micropython
 
 from .app import App
-from .interrupt_sampler import InterruptSampler
-from .link import Link
+from .chips.interrupt_sampler import InterruptSampler
+from .chips.uart_port import UartPort
+from .links.link import Link
 from .loop import run_forever
-from .setup import Setup
-from .storage import Storage
-from .uart_port import UartPort
+from .settings.board import Setup
+from .settings.storage import Storage
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+if sys.platform == "esp32":
+    from .chips.esp32.board import Chip
+else:
+    from .chips.rp2.board import Chip
 
 _WATCHDOG_MS = 5000
 
@@ -24,10 +26,10 @@ def run() -> None:
     micropython.alloc_emergency_exception_buf(100)
     with open("board.json") as file:
         board = json.load(file)
-    chip = _chip(board["port"])
+    chip = Chip()
     links = [Link("usb", chip.repl), Link("uart", UartPort(**board["uart"]))]
     converter = chip.converter(board["converter"])
-    sampler = InterruptSampler(chip.timer, converter, chip.rest, board["port"] == "esp32")
+    sampler = InterruptSampler(chip.timer, converter, chip.rest, chip.has_floats)
     storage = Storage(board["name"], Setup().changed(board["settings"]))
     try:
         app = App(storage, sampler, links, chip.last_reset())
@@ -41,13 +43,3 @@ def run() -> None:
     finally:
         micropython.kbd_intr(3)
         sampler.release()
-
-
-def _chip(port: str) -> "Any":
-    if port == "esp32":
-        from .esp32_board import Chip as Esp32
-
-        return Esp32()
-    from .rp2_board import Chip as Rp2
-
-    return Rp2()

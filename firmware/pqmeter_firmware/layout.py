@@ -1,9 +1,11 @@
-"""What the interrupt and the main loop agree on: units, flags, rings and memory.
+"""What the interrupt, the drivers and the main loop agree on: units, flags, rings and memory.
 
-Integers only: the build writes them into the other modules, so a board never loads this one.
+Numbers only: the build writes them into the other modules, so a board never loads this one.
 """
 
 SAMPLE_RATE_HZ = 2000
+PERIOD_US = 1_000_000 // SAMPLE_RATE_HZ
+TICKS_MASK = (1 << 30) - 1  # MicroPython's clocks wrap here
 
 # Fraction bits. Voltages are peak values, as fractions of the converter's full scale.
 SAMPLE_BITS = 23
@@ -16,6 +18,7 @@ TURN_BITS = 31  # an angle, as a fraction of a turn
 
 SAMPLE_MIN = -(1 << SAMPLE_BITS)
 SAMPLE_MAX = (1 << SAMPLE_BITS) - 1
+RAIL = (1 << SAMPLE_BITS) - (1 << SAMPLE_BITS - 11)  # the last code of a 12-bit converter
 
 # Status of a snapshot. STARTING is the part of acquiring that has no estimate yet.
 STARTING = 0
@@ -54,13 +57,13 @@ SAMPLE_WORDS = 4  # a, b, c, and the samples lost before this one, or BRIDGED
 BRIDGED = -1  # this sample was itself lost, and is made from its neighbours
 SNAPSHOT_WORDS = 12  # seconds, tick, status, flags, omega, its change, then V+, V-, V0 as pairs
 
-# The window's memory: a table of cosines, then its recent past.
+# The sliding DFT's memory: a table of cosines, then its recent past.
 COSINES = 200
-WINDOW_WORDS = 948  # kernel/window.py lays them out
-WINDOW_LOSS_BITS = 9  # what its two sums shift away
+DFT_WORDS = 948  # kernel/estimator/sliding_dft.py lays them out
+DFT_LOSS_BITS = 9  # what its two sums shift away
 
-# Power quality. A span is the 10 cycles (12 at 60 Hz) that RMS and harmonics are measured over.
-SPANS_IN_A_SECOND = 5
+# Power quality. A window is the 10 cycles (12 at 60 Hz) that RMS and harmonics are measured over.
+WINDOWS_IN_A_SECOND = 5
 LEVEL_BITS = 15  # a sample, as this part takes it
 SQUARE_BITS = 29  # the mean square of a half cycle
 RMS_BITS = 20
@@ -69,18 +72,18 @@ UNKNOWN = -1  # in place of a magnitude
 HIGHEST_RATIO = 999_999
 
 # The rest of `memory`, in order. First the samples' serial number, and the latest of them.
-SERIAL = WINDOW_WORDS
+SERIAL = DFT_WORDS
 RECENT = SERIAL + 1
 RECENT_SLOTS = 384  # each holds three levels of 16 bits: A and B in one word, then C
 SERIALS = RECENT_SLOTS << 11  # then they start again
 # A ring of half cycles. `due` is the snapshot ring's HEAD, which puts the two rings in one order.
-HALVES = RECENT + 2 * RECENT_SLOTS
-HALVES_HEAD, HALVES_TAIL = HALVES + HEAD, HALVES + TAIL
-HALVES_MASK = 31
-HALF_WORDS = 13  # due, seconds, tick, serial, flags, length, place in the span, six mean squares
-# Two folds, which take spans by turns. Each is a stamp, then one cycle of each phase. The
+HALF_CYCLES = RECENT + 2 * RECENT_SLOTS
+HALF_CYCLES_HEAD, HALF_CYCLES_TAIL = HALF_CYCLES + HEAD, HALF_CYCLES + TAIL
+HALF_CYCLES_MASK = 31
+HALF_CYCLE_WORDS = 13  # due, seconds, tick, serial, flags, length, place, six mean squares
+# Two folds, which take windows by turns. Each is a stamp, then one cycle of each phase. The
 # interrupt stamps a full one, and leaves it alone until the main loop has wiped it.
-FOLDS = HALVES + RING_HEADER + (HALVES_MASK + 1) * HALF_WORDS
+FOLDS = HALF_CYCLES + RING_HEADER + (HALF_CYCLES_MASK + 1) * HALF_CYCLE_WORDS
 FOLD_POINTS = 128
 FOLD_WORDS = 1 + 3 * FOLD_POINTS
 FOLD_GAIN = 24  # from a sine's peak to its correlation, for each sample
@@ -92,7 +95,7 @@ TWIDDLE_BITS = 12
 PHASORS = TWIDDLES + TWIDDLE_COUNT
 MEMORY_WORDS = PHASORS + 6
 
-# The places of a span's values. Voltages are Q20, and ratios thousandths of a percent.
+# The places of a window's values. Voltages are Q20, and ratios thousandths of a percent.
 HIGHEST_ORDER = 19
 ORDERS = HIGHEST_ORDER - 1  # from the second
 RMS, LINE, THD = 0, 3, 6  # three of each
@@ -102,7 +105,35 @@ FUNDAMENTAL = 12  # three
 HARMONICS = 15  # ORDERS of each phase
 QUANTITIES = HARMONICS + 3 * ORDERS
 
-# A row of a tally. Its sum of squares takes two words, and `settle` leaves the root in the first.
+# A row that sums squares. The sum takes two words, and `take_root` leaves the root in the first.
 COUNT, HIGH, LOW, LEAST, MOST = range(5)
-TALLY_WORDS = 3  # without the last two, which only `widen` writes
+SUM_WORDS = 3  # without the last two, which only `track_extremes` writes
 LOW_BITS = 24
+
+# What `front_end.start` takes: these two, then offset, direct and quadrature for each channel.
+NOMINAL_HZ = 0
+TRACKS_BIAS = 1
+CHANNELS = 2
+GAIN_BITS = 29  # of the direct gain; the quadrature gain is Q15
+
+# A converter's words, which each `put_` function takes. Its driver may add more after them.
+NOW_US = 0
+DATA = 1  # six words; the ADS131M03's frame is the bytes of the first four
+GOOD_FRAMES = 5  # the ADS131M03's count; it wraps
+UPSET = 6  # it has reset, or its registers have changed
+AGAIN = 7  # another sample may be ready
+CONVERTER_WORDS = 8
+
+# The RP2040's ADC has four wide codes, each this many steps too wide (erratum RP2040-E11).
+RP2_EXTRA_STEPS = 9
+RP2_GAIN = 4096 / (4096 + 4 * RP2_EXTRA_STEPS)
+
+# A tap is a ring of captured samples. Each is three words, with a byte of `lost` below each value.
+TAP_HEAD = 0  # in words; the interrupt alone moves it
+TAP_TAIL = 1
+TAP_END = 2
+TAP_SLOT = 3  # the next slot of the sample ring to copy, or TAP_NEW or TAP_FULL
+TAP_HEADER = 4
+TAP_NEW = -1
+TAP_FULL = -2
+TAP_BRIDGED = (1 << 24) - 1  # in place of `lost`

@@ -5,8 +5,8 @@ import sys
 
 import micropython
 
-from pqmeter_firmware import frames
-from pqmeter_firmware.responder import Responder
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.links.responder import Responder
 
 from . import protocol
 from .dacs import DACS

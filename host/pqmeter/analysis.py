@@ -6,7 +6,7 @@ from os import PathLike
 from typing import TypeVar
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from .recordings import Progress, Recording, no_progress, read_recording, resampling
 from .scaling import Codes, full_scale_for, nanovolts, quantise_all

@@ -14,7 +14,7 @@ def board_description(board: str) -> dict[str, Any]:
     if board not in bundle.board_names():
         chips.refuse_unsupported(chips.chip_named(board), f"{board} has")
         raise PqmeterError(f"no board is called {board!r}; try {', '.join(bundle.board_names())}")
-    description: dict[str, Any] = json.loads(bundle.board_files(board)["board.json"])
+    description: dict[str, Any] = json.loads(bundle.board_json(board))
     return description
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Literal
 
-from pqmeter_firmware import formats
-from pqmeter_firmware.settings import FIELDS
+from pqmeter_firmware.output import formats
+from pqmeter_firmware.settings.values import FIELDS
 
 from .records import Reading, Record, parse
 from .reference import firmware_meter

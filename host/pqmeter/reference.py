@@ -3,8 +3,8 @@
 from functools import cache, update_wrapper
 
 from pqmeter_firmware import kernel
-from pqmeter_firmware.meter import Meter
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.measuring.meter import Meter
+from pqmeter_firmware.settings.values import Settings
 from pqmeter_tools.engines import flattened, stateful_entries
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MAX, SAMPLE_MIN
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 Codes = tuple[int, int, int]
 

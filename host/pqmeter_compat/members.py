@@ -11,7 +11,8 @@ def keep_members(module: object, path: str, renamed: Mapping[str, str]) -> None:
     found = getattr(owner, name)
     if isinstance(found, type):
         for old, new in renamed.items():
-            setattr(found, old, _forwarding(new))
+            method = getattr(found, new, None)
+            setattr(found, old, method if callable(method) else _forwarding(new))
         if "__slots__" not in vars(found):
             found.__setstate__ = _restoring(renamed)  # type: ignore[attr-defined]
         owner, name = found, "__init__"

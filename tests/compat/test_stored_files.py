@@ -23,8 +23,8 @@ from pqmeter.hil.serial.loopback import Loopback
 from pqmeter.live.log_file import LogFile
 from pqmeter.scaling import quantise, settings_for
 from pqmeter.signals import Grid, sample
-from pqmeter_firmware import frames
-from pqmeter_firmware.setup import Setup
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.settings.board import Setup
 from support.bench_board import Board
 from support.commands import invoke
 from support.logs import Report

@@ -17,7 +17,7 @@ from pqmeter.hil.dac.route import DacRoute
 from pqmeter.hil.dac.simulation.emulated import RigChip, emulated_loop
 from pqmeter.hil.options import DACS, Setup
 from pqmeter.hil.serial.route import SerialRoute
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 from pqmeter_rig import protocol
 from support import pqmeter
 from support.hil import STEADY, built_with_a_changed_constant, missed

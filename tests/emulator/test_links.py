@@ -5,7 +5,7 @@ import re
 import pytest
 
 from pqmeter.devices.console import Console
-from pqmeter_firmware import frames
+from pqmeter_firmware.links import frames
 from support.running import losses, wait_for
 
 WATCHDOG_S = 5

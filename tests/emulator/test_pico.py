@@ -11,7 +11,7 @@ from pqmeter.devices.console import Console
 from pqmeter.devices.injection import Injector
 from pqmeter.hil.cases import hostile
 from pqmeter.live import capture as capturing
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 from support.running import losses, readings_until, wait_for
 
 GRID = bench.GRID

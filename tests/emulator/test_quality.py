@@ -9,7 +9,7 @@ from pqmeter import records
 from pqmeter.devices.console import Console
 from pqmeter.devices.direct import run
 from pqmeter.devices.injection import Injector
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 from support.running import wait_for
 
 # Three cycles of a distorted grid at 60 Hz, near the full scale, where the integers are largest.

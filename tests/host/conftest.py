@@ -13,4 +13,4 @@ def pytest_collection_finish():
 @pytest.fixture
 def flat_kernel(monkeypatch):
     """A bench board runs the reference's kernel: the same numbers, several times sooner."""
-    monkeypatch.setattr("pqmeter_firmware.meter.engine_named", flattened)
+    monkeypatch.setattr("pqmeter_firmware.measuring.meter.engine_named", flattened)

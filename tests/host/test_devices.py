@@ -10,7 +10,7 @@ from pqmeter.devices import direct
 from pqmeter.devices.injection import Injector
 from pqmeter.hil.cases import hostile
 from pqmeter.scaling import quantise, settings_for
-from pqmeter_firmware.settings import PROFILES
+from pqmeter_firmware.settings.values import PROFILES
 from support import pqmeter, write_csv
 from support.pseudo_port import on_a_serial_port
 

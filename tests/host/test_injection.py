@@ -7,9 +7,9 @@ import pytest
 from pqmeter import DeviceError, devices
 from pqmeter.devices.injection import Injector
 from pqmeter.hil.cases import hostile
-from pqmeter_firmware import frames
-from pqmeter_firmware.injection import Injection
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.services.injection import Injection
+from pqmeter_firmware.settings.values import Settings
 from support.bench_board import Board
 
 SAMPLES = hostile.medley(0, 1000)

@@ -2,11 +2,11 @@
 
 from pqmeter_firmware import front_end
 from pqmeter_firmware.app import App
-from pqmeter_firmware.link import Link
-from pqmeter_firmware.port import Port
-from pqmeter_firmware.sampler import INPUTS, PolledSampler
-from pqmeter_firmware.setup import Setup
-from pqmeter_firmware.storage import Storage
+from pqmeter_firmware.links.link import Link
+from pqmeter_firmware.links.port import Port
+from pqmeter_firmware.measuring.sampler import INPUTS, PolledSampler
+from pqmeter_firmware.settings.board import Setup
+from pqmeter_firmware.settings.storage import Storage
 
 
 class FakePort(Port):

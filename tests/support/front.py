@@ -4,10 +4,21 @@ import struct
 from binascii import crc_hqx
 from unittest.mock import patch
 
-from pqmeter_firmware import calibration, front_end
-from pqmeter_firmware.front_words import AGAIN, CONVERTER_WORDS, DATA, NOW_US
-from pqmeter_firmware.layout import HEAD, RING_HEADER, RING_MASK, RING_SLOTS, SAMPLE_WORDS, TAIL
-from pqmeter_firmware.setup import Setup
+from pqmeter_firmware import front_end
+from pqmeter_firmware.layout import (
+    AGAIN,
+    CONVERTER_WORDS,
+    DATA,
+    HEAD,
+    NOW_US,
+    RING_HEADER,
+    RING_MASK,
+    RING_SLOTS,
+    SAMPLE_WORDS,
+    TAIL,
+)
+from pqmeter_firmware.settings import calibration
+from pqmeter_firmware.settings.board import Setup
 from pqmeter_tools import compiler
 
 CHECKED = compiler.load(compiler.translate(front_end, compiler.Checked()))

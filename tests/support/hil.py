@@ -24,7 +24,7 @@ def built_with_a_changed_constant(folder, script):
     """What the script prints, when the firmware's source has one constant off by one."""
     shutil.copytree(PACKAGE.parent, folder / "firmware")
     shutil.copytree(PACKAGE.parents[1] / "boards", folder / "boards")
-    source = folder / "firmware/pqmeter_firmware/kernel/agility.py"
+    source = folder / "firmware/pqmeter_firmware/kernel/estimator/process_noise.py"
     source.write_text(
         source.read_text().replace("LEAST_PHASOR_NOISE = ", "LEAST_PHASOR_NOISE = 1 + ")
     )

@@ -5,7 +5,7 @@ import random
 
 from pqmeter import devices, records, signals
 from pqmeter.scaling import quantise
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 SETTINGS = Settings(600 * 10**9, nominal_nv=230 * 10**9)
 EN_50160_PCT = {2: 2, 3: 5, 4: 1, 5: 6, 7: 5, 9: 1.5, 11: 3.5, 13: 3, 15: 0.5, 17: 2, 19: 1.5}

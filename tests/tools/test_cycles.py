@@ -8,7 +8,7 @@ from bench import board, gcc, grids, rivals, targets
 from bench.longest_path import most_cycles
 from pqmeter.hil.cases import hostile
 from pqmeter_firmware import kernel
-from pqmeter_firmware.settings import PROFILES
+from pqmeter_firmware.settings.values import PROFILES
 from pqmeter_tools.compiler import Thumb, flat
 from pqmeter_tools.compiler.thumb import machine_code
 

@@ -14,7 +14,7 @@ from bench import grids
 from pqmeter.hil.cases import hostile
 from pqmeter_firmware import front_end, kernel, layout
 from pqmeter_firmware.kernel.fixed import Real
-from pqmeter_firmware.settings import ENGINES, PROFILES
+from pqmeter_firmware.settings.values import ENGINES, PROFILES
 from pqmeter_tools import bundle, compiler
 from pqmeter_tools.engines import flattened, stateful_entries
 from support import front
@@ -88,7 +88,7 @@ def assert_steps_agree(engine, profile, nominal_hz, samples, share):
         )
         if rng.random() < 0.1:  # seldom enough for the rings to fill
             snapshots[layout.TAIL] = snapshots[layout.HEAD]
-            memory[layout.HALVES + layout.TAIL] = memory[layout.HALVES + layout.HEAD]
+            memory[layout.HALF_CYCLES + layout.TAIL] = memory[layout.HALF_CYCLES + layout.HEAD]
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -244,4 +244,3 @@ def test_a_board_carries_this_code_and_only_its_own_front_end(board, own):
     assert carried("kernel", codes_of("fixed")) == {*kernel.__all__} - {"State"}
     assert carried("float_kernel", codes_of("float")) == {*stateful_entries()}
     assert carried("front_end", codes_of("front end")) == {"start", "put_demo", "tap_sample", *own}
-    assert ("pqmeter_firmware/ads131m03.mpy" in files) == ("put_frame" in own)

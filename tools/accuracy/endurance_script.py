@@ -4,13 +4,13 @@ import json
 import sys
 from array import array
 
-from pqmeter_firmware import formats, front_end
-from pqmeter_firmware.calibration import calibrated_front_end
-from pqmeter_firmware.front_words import RP2_GAIN
-from pqmeter_firmware.layout import COUNT_MAX, DROPPED
-from pqmeter_firmware.meter import Meter
-from pqmeter_firmware.settings import Settings
-from pqmeter_firmware.setup import Setup
+from pqmeter_firmware import front_end
+from pqmeter_firmware.layout import COUNT_MAX, DROPPED, RP2_GAIN
+from pqmeter_firmware.measuring.meter import Meter
+from pqmeter_firmware.output import formats
+from pqmeter_firmware.settings.board import Setup
+from pqmeter_firmware.settings.calibration import calibrated_front_end
+from pqmeter_firmware.settings.values import Settings
 
 FIRST_SECOND = COUNT_MAX - 100_000
 SECONDS_WORD = 1  # of the kernel's state

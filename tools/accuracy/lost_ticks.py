@@ -7,10 +7,11 @@ from pqmeter.hil.cases.papers import grid
 from pqmeter.hil.cases.trial import FULL_SCALE, Bench, Case, Limit
 from pqmeter.reference import firmware_meter
 from pqmeter.scaling import quantise, settings_for
-from pqmeter_firmware import formats, front_end
-from pqmeter_firmware.calibration import calibrated_front_end
+from pqmeter_firmware import front_end
 from pqmeter_firmware.front_end.channel import SPAN
-from pqmeter_firmware.setup import Setup
+from pqmeter_firmware.output import formats
+from pqmeter_firmware.settings.board import Setup
+from pqmeter_firmware.settings.calibration import calibrated_front_end
 
 
 def lost_samples(bench: Bench, seed: int) -> list[float]:

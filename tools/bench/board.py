@@ -6,7 +6,7 @@ from pqmeter.devices.console import Console
 from pqmeter.devices.emulator import CLOCK_HZ, EmulatedPico
 from pqmeter.image import build_image
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import PROFILES
+from pqmeter_firmware.settings.values import PROFILES
 
 from .grids import GRIDS, SIGNALS, steady
 

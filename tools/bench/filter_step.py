@@ -1,6 +1,6 @@
 """The 3-state EKF alone, as a kernel: all of its step, and none of what surrounds it."""
 
-from pqmeter_firmware.kernel import ekf
+from pqmeter_firmware.kernel.estimator import ekf
 from pqmeter_firmware.kernel.rings import Words
 
 __all__ = ["State", "start", "step"]

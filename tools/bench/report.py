@@ -9,7 +9,7 @@ from multiprocessing.pool import Pool
 from pqmeter.devices.emulator import CLOCK_HZ
 from pqmeter_firmware import front_end, kernel
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import ENGINES, PROFILES
+from pqmeter_firmware.settings.values import ENGINES, PROFILES
 from pqmeter_tools import bundle, compiler
 from pqmeter_tools.compiler.thumb import machine_code
 

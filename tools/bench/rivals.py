@@ -15,10 +15,10 @@ from types import ModuleType
 from pqmeter.devices.chip import CLOCK_HZ, Chip
 from pqmeter.image import with_micropython
 from pqmeter_firmware import kernel
-from pqmeter_firmware.kernel import estimator
+from pqmeter_firmware.kernel.estimator import filters
 from pqmeter_firmware.layout import OMEGA_BITS, SAMPLE_RATE_HZ, VOLT_BITS
-from pqmeter_firmware.meter import Meter
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.measuring.meter import Meter
+from pqmeter_firmware.settings.values import Settings
 from pqmeter_tools import bundle, compiler
 from pqmeter_tools.compiler.state import state_size
 from pqmeter_tools.engines import flattened
@@ -137,7 +137,7 @@ def on_micropython() -> dict[str, Rival]:
 
 def _given() -> list[tuple[int, ...]]:
     return [
-        (*estimator.clarke(*sample)[0], *PROCESS_NOISE, int(age > estimator.HELD_UNTIL))
+        (*filters.clarke(*sample)[0], *PROCESS_NOISE, int(age > filters.HELD_UNTIL))
         for age, sample in enumerate(grids.samples(STEPS), 1)
     ]
 

@@ -55,8 +55,8 @@ def filters() -> "dict[str, tuple[float, float]]":
 
 
 def kernels() -> "dict[str, float]":
-    from pqmeter_firmware.meter import Meter
-    from pqmeter_firmware.settings import Settings
+    from pqmeter_firmware.measuring.meter import Meter
+    from pqmeter_firmware.settings.values import Settings
 
     meter, results = Meter(Settings(10**9)), {}
     for sample in SAMPLES[: -2 * TIMED]:

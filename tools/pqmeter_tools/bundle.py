@@ -19,7 +19,7 @@ from .engines import stateful_entries
 PACKAGE = Path(pqmeter_firmware.__file__).parent
 
 # For each port: mpy-cross's architecture, and the dialects for its words and its floats.
-# A module named after a port, such as rp2_board.py, goes to that port alone.
+# A folder named after a port, such as chips/rp2, goes to that port alone.
 PORTS = {
     "rp2": ("armv6m", compiler.Thumb, compiler.Single),
     "esp32": ("xtensawin", compiler.Xtensa, compiler.XtensaSingle),
@@ -37,12 +37,16 @@ def board_names() -> list[str]:
     return sorted(path.parent.name for path in _ROOT.glob("boards/*/board.json"))
 
 
+def board_json(board: str) -> bytes:
+    return (_ROOT / "boards" / board / "board.json").read_bytes()
+
+
 def board_files(board: str, viper: bool = False) -> dict[str, bytes]:
     """Everything that goes in the board's file system, by path.
 
     With `viper`, an RP2040 gets the kernel as viper code, in place of its tuned code.
     """
-    text = (_ROOT / "boards" / board / "board.json").read_bytes()
+    text = board_json(board)
     description = json.loads(text)
     port, kind = description["port"], description["converter"]["kind"]
     converter = f"{port}_adc" if kind == "built_in" else kind
@@ -68,8 +72,7 @@ def package_files(port: str, viper: bool = False) -> dict[str, bytes]:
 def linked_source(port: str, converter: str) -> str:
     """All the Python that such a board runs, as the one module `boot`."""
     sources = _sources(port, [name for name in CONVERTERS if name != converter])
-    del sources[f"{PACKAGE.name}.__init__"]
-    return linker.linked(sources, f"{PACKAGE.name}.boot")
+    return linker.linked(sources, f"{PACKAGE.name}.boot", port)
 
 
 @cache
@@ -98,10 +101,17 @@ def _compile_package(port: str, viper: bool) -> dict[str, bytes]:
 
 
 def _sources(port: str, without: list[str]) -> dict[str, str]:
-    foreign = tuple(f"{other}_" for other in PORTS if other != port)
-    paths = [path for path in sorted(PACKAGE.glob("*.py")) if not path.name.startswith(foreign)]
+    """By full name: all the modules that the kernel compiler does not take."""
+    left_out = {"kernel", "front_end", *without, *PORTS} - {port}
+    names = {
+        path: path.relative_to(PACKAGE.parent).with_suffix("") for path in PACKAGE.rglob("*.py")
+    }
     return constants.folded(
-        {f"{PACKAGE.name}.{p.stem}": p.read_text("utf-8") for p in paths if p.stem not in without}
+        {
+            ".".join(name.parts): path.read_text("utf-8")
+            for path, name in sorted(names.items())
+            if left_out.isdisjoint(name.parts)
+        }
     )
 
 

@@ -1,7 +1,6 @@
 """One drag-and-drop image for a Pico: stock MicroPython, plus a file system holding the meter."""
 
 import struct
-from pathlib import PurePosixPath
 
 from littlefs import LittleFS, UserContext
 
@@ -75,8 +74,8 @@ def _file_system(files: dict[str, bytes]) -> bytes:
         disk_version=0x0002_0000,
     )
     for path, contents in files.items():
-        if folder := PurePosixPath(path).parent.name:
-            volume.makedirs(folder, exist_ok=True)
+        if "/" in path:
+            volume.makedirs(path.rpartition("/")[0], exist_ok=True)
         with volume.open(path, "wb") as file:
             file.write(contents)
     volume.unmount()

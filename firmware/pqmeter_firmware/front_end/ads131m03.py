@@ -5,10 +5,9 @@ Its own oscillator sets the pace. The microsecond clock only counts the samples 
 
 from math import cos, tau
 
-from ..front_words import AGAIN, DATA, GOOD_FRAMES, NOW_US, PERIOD_US, UPSET
 from ..kernel.fixed import at_least, clamp, mul_short
 from ..kernel.rings import Words
-from ..layout import SAMPLE_MAX, SAMPLE_RATE_HZ
+from ..layout import AGAIN, DATA, GOOD_FRAMES, NOW_US, PERIOD_US, SAMPLE_MAX, SAMPLE_RATE_HZ, UPSET
 from . import pacing
 from .channel import Channel
 from .state import State, break_off, count_lost, deliver

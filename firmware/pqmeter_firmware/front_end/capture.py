@@ -1,6 +1,12 @@
 """Copies samples into a tap, from which the host fetches them."""
 
-from ..front_words import (
+from ..kernel.fixed import at_most
+from ..kernel.rings import Words
+from ..layout import (
+    HEAD,
+    RING_HEADER,
+    RING_MASK,
+    SAMPLE_WORDS,
     TAP_BRIDGED,
     TAP_END,
     TAP_FULL,
@@ -10,9 +16,6 @@ from ..front_words import (
     TAP_SLOT,
     TAP_TAIL,
 )
-from ..kernel.fixed import at_most
-from ..kernel.rings import Words
-from ..layout import HEAD, RING_HEADER, RING_MASK, SAMPLE_WORDS
 
 
 def tap_sample(samples: Words, tap: Words) -> None:

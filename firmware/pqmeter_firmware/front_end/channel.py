@@ -1,10 +1,8 @@
 """What is kept for each input, and its calibration."""
 
-from ..front_words import GAIN_BITS
 from ..kernel.fixed import absolute, clamp, mul, mul_short, shift_down
-from ..layout import SAMPLE_BITS, SAMPLE_MAX
+from ..layout import GAIN_BITS, RAIL, SAMPLE_MAX
 
-RAIL = (1 << SAMPLE_BITS) - (1 << SAMPLE_BITS - 11)  # the last code of a 12-bit converter
 BIAS_BITS = 6  # finer than a sample
 BIAS_MEMORY_BITS = 13  # four seconds
 SPAN = 2  # samples that `calibrated` needs before its first result

@@ -3,10 +3,9 @@
 from cmath import rect
 from math import tau
 
-from ..front_words import NOW_US
 from ..kernel.fixed import ONE, cmul, dot
 from ..kernel.rings import Words
-from ..layout import SAMPLE_BITS, SAMPLE_RATE_HZ, UNIT_BITS
+from ..layout import NOW_US, SAMPLE_BITS, SAMPLE_RATE_HZ, UNIT_BITS
 from .pacing import ticks_missed
 from .state import State, count_lost, queue
 

@@ -6,10 +6,9 @@ That also takes out the skew between the channels.
 
 from math import tau
 
-from ..front_words import AGAIN, DATA, PERIOD_US
 from ..kernel.fixed import at_least, at_most, clamp, mul
 from ..kernel.rings import Words
-from ..layout import SAMPLE_MAX
+from ..layout import AGAIN, DATA, PERIOD_US, SAMPLE_MAX
 from . import pacing
 from .channel import Channel
 from .pacing import since

@@ -1,6 +1,6 @@
 """Keeps the samples' times against the microsecond clock."""
 
-from ..front_words import PERIOD_US, TICKS_MASK
+from ..layout import PERIOD_US, TICKS_MASK
 
 HALF_OF_TICKS = 1 << 29
 

@@ -1,8 +1,7 @@
 """The RP2040's built-in converter."""
 
-from ..front_words import RP2_EXTRA_STEPS
 from ..kernel.rings import Words
-from ..layout import SAMPLE_MIN
+from ..layout import RP2_EXTRA_STEPS, SAMPLE_MIN
 from .pacing import ticks_missed
 from .state import State, break_off, deliver
 

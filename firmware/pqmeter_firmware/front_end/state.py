@@ -1,9 +1,8 @@
 """The end that all converters share: calibration, the count of what is lost, and the ring."""
 
-from ..front_words import CHANNELS, NOMINAL_HZ, TRACKS_BIAS
 from ..kernel.fixed import Complex, at_least, at_most
 from ..kernel.rings import Words, count_dropped, has_room, push
-from ..layout import BRIDGED, COUNT_MAX
+from ..layout import BRIDGED, CHANNELS, COUNT_MAX, NOMINAL_HZ, TRACKS_BIAS
 from .channel import BIAS_BITS, SPAN, Channel, calibrated
 from .pacing import Pacer
 

@@ -6,15 +6,16 @@ of Python that docs/kernel-compiler.md lists.
 """
 
 from .cordic import rescale, to_polar
-from .cycles import recall
-from .folding import correlate, pair_up, to_sequences, wipe
 from .framing import encode_three
-from .inputs import put, put_packed
+from .quality.half_cycles import recall
+from .quality.harmonics import correlate, pair_up, to_sequences, wipe
+from .quality.rms import add_square, add_squares, ratio, take_root, track_extremes
+from .rings import put, put_packed
 from .sampling import State, set_report_rate, start, step
-from .tallies import add_squares, ratio, settle, tally, widen
 
 __all__ = [
     "State",
+    "add_square",
     "add_squares",
     "correlate",
     "encode_three",
@@ -25,12 +26,11 @@ __all__ = [
     "recall",
     "rescale",
     "set_report_rate",
-    "settle",
     "start",
     "step",
-    "tally",
+    "take_root",
     "to_polar",
     "to_sequences",
-    "widen",
+    "track_extremes",
     "wipe",
 ]

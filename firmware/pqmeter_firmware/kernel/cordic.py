@@ -10,6 +10,9 @@ from .rings import Words
 ARCTANGENTS = tuple(round(atan(2.0**-i) / pi * 2**TURN_BITS) for i in range(UNIT_BITS))
 INVERSE_GAIN = round(ONE / exp(sum(log(1 + 4.0**-i) for i in range(UNIT_BITS)) / 2))
 HALF_TURN = 1 << TURN_BITS - 1
+TURNS = ARCTANGENTS[:9]  # these leave under 2**-8 rad, which is its own tangent
+TANGENT_BITS = 22
+PER_RADIAN = round(2 ** (TURN_BITS - TANGENT_BITS + 8) / pi)  # Q8, as ARCTANGENTS count
 
 
 def to_polar(words: Words, at: int) -> None:
@@ -25,11 +28,27 @@ def rescale(word: Words, factor: int) -> None:
 
 
 def straighten(z: Complex) -> tuple[int, int]:
-    """Turn z onto the real axis in ever smaller steps: its stretched length, and the turn."""
+    """Turn z onto the real axis: its stretched length, and the turn."""
+    x, _, turn = rotate(z, ARCTANGENTS)
+    return x, HALF_TURN - (turn >> 1) if z[0] < 0 else turn >> 1
+
+
+def angle(z: Complex) -> int:
+    """In Q31 of a turn, to the 1e-6 rad that the interrupt has time for."""
+    x, y, turn = rotate(z, TURNS)
+    loss = 15 if x >= 1 << 27 else 11 if x >= 1 << 23 else 7 if x >= 1 << 19 else 3
+    divisor = (x >> loss) + 1
+    tangent = ((y << TANGENT_BITS - loss) + (divisor >> 1)) // divisor if x >= 1 << 10 else 0
+    turn = turn + (tangent * PER_RADIAN + 128 >> 8) >> 1
+    return HALF_TURN - turn if z[0] < 0 else turn
+
+
+def rotate(z: Complex, arctangents: tuple[int, ...]) -> tuple[int, int, int]:
+    """From the right half plane towards the real axis, in ever smaller steps."""
     x, y, turn = absolute(z[0]), z[1], 1
-    for shift, arctangent in enumerate(ARCTANGENTS):
+    for shift, arctangent in enumerate(arctangents):
         if y < 0:
             x, y, turn = x - (y >> shift), y + (x >> shift), turn - arctangent
         else:
             x, y, turn = x + (y >> shift), y - (x >> shift), turn + arctangent
-    return x, HALF_TURN - (turn >> 1) if z[0] < 0 else turn >> 1
+    return x, y, turn

@@ -2,7 +2,7 @@
 
 from collections.abc import MutableSequence
 
-from ..layout import COUNT_MAX, DROPPED, HEAD, RING_HEADER, RING_MASK, TAIL
+from ..layout import COUNT_MAX, DROPPED, GAP, HEAD, RING_HEADER, RING_MASK, SAMPLE_MIN, TAIL
 from .fixed import at_most
 
 Words = MutableSequence[int]
@@ -33,3 +33,18 @@ def has_room(ring: Words) -> bool:
 
 def count_dropped(ring: Words, records: int) -> None:
     ring[DROPPED] = at_most(ring[DROPPED] + records, COUNT_MAX)
+
+
+def put(samples: Words, a: int, b: int, c: int) -> None:
+    """A sample that is ready made: three Q23 values."""
+    push(samples, (a, b, c, samples[GAP]))
+    samples[GAP] = 0
+
+
+def put_packed(samples: Words, payload: bytes, at: int) -> None:
+    """One sample of an injection frame: three values of three bytes, in offset binary."""
+    put(samples, unpack(payload, at), unpack(payload, at + 3), unpack(payload, at + 6))
+
+
+def unpack(payload: bytes, at: int) -> int:
+    return (payload[at] | payload[at + 1] << 8 | payload[at + 2] << 16) + SAMPLE_MIN

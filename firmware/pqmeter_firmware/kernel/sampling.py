@@ -6,20 +6,19 @@ from ..layout import (
     COUNT_MAX,
     HEAD,
     MASK,
+    RAIL,
     RING_HEADER,
     RING_MASK,
-    SAMPLE_BITS,
     SAMPLE_RATE_HZ,
     SAMPLE_WORDS,
     SAMPLES_LOST,
     TAIL,
     TRANSIENT,
 )
-from . import cycles, estimator, supervisor, window
+from .estimator import filters, sliding_dft, supervisor
 from .fixed import absolute, at_most, whole
+from .quality import half_cycles
 from .rings import Words, push_within
-
-RAIL = (1 << SAMPLE_BITS) - (1 << SAMPLE_BITS - 11)  # the last code of a 12-bit converter
 
 
 class State:
@@ -31,8 +30,8 @@ class State:
     phases: int = 0
 
     def __init__(self) -> None:
-        self.estimator = estimator.Estimator()
-        self.cycles = cycles.Cycles()
+        self.estimator = filters.Estimator()
+        self.cycles = half_cycles.HalfCycles()
 
 
 def start(
@@ -41,11 +40,11 @@ def start(
     """Call once, before the first step."""
     e = state.estimator
     e.fast, state.phases = fast, phases
-    window.start(e.window, memory, nominal_hz, window_length)
-    state.delay = window.delay(e.window) * fast
+    sliding_dft.start(e.dft, memory, nominal_hz, window_length)
+    state.delay = sliding_dft.delay(e.dft) * fast
     state.tick = -state.delay
     supervisor.restart_if_needed(e, True)
-    cycles.start(state.cycles, nominal_hz)
+    half_cycles.start(state.cycles, nominal_hz)
 
 
 def set_report_rate(state: State, report_rate: int) -> None:
@@ -72,35 +71,35 @@ def step(state: State, memory: Words, samples: Words, snapshots: Words) -> None:
         samples[TAIL] = tail + 1 & RING_MASK
 
 
-def faults_of(sample: cycles.Three, lost: int) -> int:
+def faults_of(sample: half_cycles.Three, lost: int) -> int:
     a, b, c = sample
     clipped = CLIPPED if absolute(a) >= RAIL or absolute(b) >= RAIL or absolute(c) >= RAIL else 0
     return clipped | SAMPLES_LOST if lost != 0 else clipped
 
 
-def estimate(state: State, memory: Words, sample: cycles.Three, lost: int) -> None:
+def estimate(state: State, memory: Words, sample: half_cycles.Three, lost: int) -> None:
     a, b, c = sample
     if lost > 0:
         advance(state, lost)
     supervisor.restart_if_needed(state.estimator, lost > 0)
-    estimator.update(state.estimator, memory, state.tick + state.delay, a, b, c)
+    filters.update(state.estimator, memory, state.tick + state.delay, a, b, c)
     supervisor.judge(state.estimator, memory)
     if supervisor.transient(state.estimator):
         state.flags |= TRANSIENT
 
 
 def count_cycles(
-    state: State, memory: Words, snapshots: Words, sample: cycles.Three, flags: int
+    state: State, memory: Words, snapshots: Words, sample: half_cycles.Three, flags: int
 ) -> None:
-    trust = state.estimator.trust
-    cycles.follow(state.cycles, whole(trust.omega), trust.tracking, trust.silent, flags)
+    lock = state.estimator.lock
+    half_cycles.follow(state.cycles, whole(lock.omega), lock.tracking, lock.silent, flags)
     heading = snapshots[HEAD], state.seconds, state.tick + state.delay
-    cycles.update(state.cycles, memory, sample, heading)
+    half_cycles.update(state.cycles, memory, sample, heading)
 
 
 def publish(state: State, memory: Words, snapshots: Words) -> None:
     heading = state.seconds, state.tick, supervisor.status(state.estimator), state.flags
-    record = *heading, *estimator.estimates(state.estimator, memory)
+    record = *heading, *filters.estimates(state.estimator, memory)
     if push_within(snapshots, 0, snapshots[MASK], record):
         state.flags = 0
 

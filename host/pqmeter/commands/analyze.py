@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from .. import analysis, devices
 from ..recordings import Recording

@@ -10,7 +10,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from pqmeter_firmware.settings import CONNECTIONS, FIELDS, Settings
+from pqmeter_firmware.settings.values import CONNECTIONS, FIELDS, Settings
 
 from ..analysis import FileOptions
 from .options import positive

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import ENGINES, PROFILES
+from pqmeter_firmware.settings.values import ENGINES, PROFILES
 
 STYLES = {"table": "text", "csv": "csv", "jsonl": "json"}  # by the firmware's names
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from ..errors import DeviceError
 from . import direct

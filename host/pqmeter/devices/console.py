@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from pqmeter_firmware.settings import Settings
-from pqmeter_firmware.setup import FIELDS, Setup
+from pqmeter_firmware.settings.board import FIELDS, Setup
+from pqmeter_firmware.settings.values import Settings
 
 from ..errors import DeviceError
 from .exchange import Transport

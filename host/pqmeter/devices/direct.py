@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from pqmeter_firmware import formats
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.output import formats
+from pqmeter_firmware.settings.values import Settings
 
 from ..reference import firmware_meter
 from .injection import Stream
 
 if TYPE_CHECKING:
-    from pqmeter_firmware.quality import Record
+    from pqmeter_firmware.measuring.quality import Record
 
 
 class Direct:

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from pqmeter_firmware import frames
+from pqmeter_firmware.links import frames
 
 from ..errors import DeviceError
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import groupby, islice
 from typing import cast
 
-from pqmeter_firmware import frames
 from pqmeter_firmware.layout import RING_CAPACITY, SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.settings.values import Settings
 
 from ..errors import DeviceError
 from ..scaling import Codes

@@ -3,11 +3,11 @@
 import time
 
 from pqmeter_firmware.app import App
-from pqmeter_firmware.link import Link
-from pqmeter_firmware.port import Port
-from pqmeter_firmware.sampler import PolledSampler
-from pqmeter_firmware.setup import Setup
-from pqmeter_firmware.storage import NoStorage
+from pqmeter_firmware.links.link import Link
+from pqmeter_firmware.links.port import Port
+from pqmeter_firmware.measuring.sampler import PolledSampler
+from pqmeter_firmware.settings.board import Setup
+from pqmeter_firmware.settings.storage import NoStorage
 
 
 class _Pipe(Port):

@@ -15,7 +15,7 @@ from pqmeter_tools.bundle import package_files
 
 from ..errors import DeviceError
 
-BOARD_SCRIPT = "from pqmeter_firmware import unix_board; unix_board.run()"
+BOARD_SCRIPT = "from pqmeter_firmware import boot_unix; boot_unix.run()"
 
 
 def find_micropython() -> str:
@@ -34,7 +34,7 @@ class UnixPort:
         self._folder = tempfile.TemporaryDirectory()
         for name, contents in package_files("unix").items():
             path = Path(self._folder.name, name)
-            path.parent.mkdir(exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(contents)
         self._process = subprocess.Popen(
             [command, "-X", "heapsize=16M", "-c", script],

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from ..devices.injection import Stream
 from ..errors import DeviceError

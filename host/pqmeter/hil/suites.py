@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from .. import analysis
 from ..devices.injection import Stream

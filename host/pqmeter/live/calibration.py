@@ -8,7 +8,7 @@ from itertools import combinations
 from statistics import median
 
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_RATE_HZ
-from pqmeter_firmware.setup import Setup
+from pqmeter_firmware.settings.board import Setup
 
 from ..errors import PqmeterError
 from ..meter import Meter

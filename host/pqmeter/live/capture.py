@@ -6,10 +6,10 @@ import struct
 from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import TextIO
 
-from pqmeter_firmware import capture, frames
-from pqmeter_firmware.front_words import TAP_BRIDGED
-from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MIN, SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MIN, SAMPLE_RATE_HZ, TAP_BRIDGED
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.services import capture
+from pqmeter_firmware.settings.values import Settings
 
 from ..devices.console import Console
 from ..devices.live import temporarily

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from .column import Column
 from .mains import MainsEstimate

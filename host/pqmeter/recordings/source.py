@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import IO, NamedTuple
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 
 @dataclass(frozen=True)

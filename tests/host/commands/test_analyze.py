@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from pqmeter import records, signals
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 from support import recording_files, write_csv
 from support.commands import assert_one_line_error, invoke
 from support.recording_files import even, table, wave

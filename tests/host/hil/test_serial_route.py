@@ -133,7 +133,7 @@ def test_a_noisy_link_changes_no_figure_and_is_reported():
 @pytest.mark.parametrize(("stuck", "verdict"), [(False, "pass"), (True, "fail")])
 def test_the_board_must_go_back_to_measuring(stuck, verdict, monkeypatch):
     if stuck:
-        monkeypatch.setattr("pqmeter_firmware.injection.Injection.end", lambda _: None)
+        monkeypatch.setattr("pqmeter_firmware.services.injection.Injection.end", lambda _: None)
     assert Resumption("", "").run(SerialRoute(Board(), Setup("COM3"))).verdict == verdict
 
 

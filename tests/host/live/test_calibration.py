@@ -10,7 +10,7 @@ import pytest
 from pqmeter import analysis, records
 from pqmeter.devices.console import Console
 from pqmeter.live import calibration, capture
-from pqmeter_firmware.setup import Setup
+from pqmeter_firmware.settings.board import Setup
 from support.bench_board import Board
 from support.commands import invoke
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pqmeter import RecordingError, analysis
 from pqmeter.recordings import read_recording
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 from support.recording_files import even, gaps, gives_samples_or_a_clean_error, table, values
 
 ROWS = "0,1.5,2,3\n0.001,4,5,6\n0.002,7,8,-9\n"

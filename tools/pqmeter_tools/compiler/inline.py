@@ -107,6 +107,7 @@ class _Inliner:
         return Function(function.__name__, parameters, self.body)
 
     def call(self, function: FunctionType, arguments: list[Any]) -> Any:
+        function = inspect.unwrap(function)  # it may take its former keywords too
         caller = self.names, self.function, self.origin
         self.names = dict(inspect.signature(function).bind(*map(self.hold, arguments)).arguments)
         self.function = function

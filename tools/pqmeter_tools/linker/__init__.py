@@ -14,12 +14,12 @@ _COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not am
 _SHORT_INDICES = 120
 
 
-def linked(sources: dict[str, str], root: str) -> str:
+def linked(sources: dict[str, str], root: str, platform: str = "") -> str:
     """The source of one module that offers all that `root` defines. `sources` are by full name.
 
     An import of any other module stays an import.
     """
-    body, exported = joined(sources, root)
+    body, exported = joined(sources, root, platform)
     body = shrink.without_unused(shrink.with_literals(body), exported)
     shrink.share_names(body)
     return "\n".join([_commonest_names(body), *_bound_builtins(body), *map(_source, body)]) + "\n"

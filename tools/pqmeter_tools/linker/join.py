@@ -18,9 +18,9 @@ class Symbol:
     name: str  # empty for the module itself
 
 
-def joined(sources: dict[str, str], root: str) -> tuple[list[ast.stmt], set[str]]:
+def joined(sources: dict[str, str], root: str, platform: str) -> tuple[list[ast.stmt], set[str]]:
     """The statements of all that the root reaches, and the names that the root itself defines."""
-    program = _Program(sources, root)
+    program = _Program(sources, root, platform)
     body = [
         statement
         for module, tree in program.trees.items()
@@ -32,8 +32,8 @@ def joined(sources: dict[str, str], root: str) -> tuple[list[ast.stmt], set[str]
 class _Program:
     """The modules that the root reaches, each after those that it imports."""
 
-    def __init__(self, sources: dict[str, str], root: str) -> None:
-        self.sources = sources
+    def __init__(self, sources: dict[str, str], root: str, platform: str) -> None:
+        self.sources, self._platform = sources, platform
         self.trees: dict[str, ast.Module] = {}
         self.globals: dict[str, dict[str, Symbol]] = {}
         self._add(root)
@@ -72,7 +72,7 @@ class _Program:
         if module in self.globals:
             return
         tree = ast.parse(self.sources[module])
-        tree.body = [node for node in tree.body if not _is_for_type_checkers(node)]
+        tree.body = [kept for node in tree.body for kept in _on_platform(node, self._platform)]
         self.globals[module] = names = {name: Symbol(module, name) for name, _ in bindings(tree)}
         at_the_top = {id(node) for _, node in bindings(tree)}
         for node in ast.walk(tree):
@@ -151,8 +151,11 @@ def bindings(scope: ast.AST) -> Iterator[tuple[str, ast.AST]]:
             yield from bindings(node)
 
 
-def _is_for_type_checkers(node: ast.stmt) -> bool:
+def _on_platform(node: ast.stmt, platform: str) -> list[ast.stmt]:
+    """What is left of a statement on a board whose `sys.platform` is this."""
     match node:
         case ast.If(ast.Name("TYPE_CHECKING")) | ast.Assign([ast.Name("TYPE_CHECKING")]):
-            return True
-    return False
+            return []
+        case ast.If(ast.Compare(ast.Attribute(_, "platform"), [ast.Eq()], [ast.Constant(name)])):
+            return node.body if name == platform else node.orelse
+    return [node]

@@ -7,15 +7,16 @@ from pqmeter_tools import bundle
 
 from ...image import with_micropython
 
-_SHARED = ("__init__", "frames", "layout", "responder")  # of the meter's package
+# Of the meter's package.
+_SHARED = ("__init__", "layout", "links/__init__", "links/frames", "links/responder")
 
 
 def build_rig_image(micropython: Path | None = None) -> bytes:
     sources = [bundle.PACKAGE / f"{name}.py" for name in _SHARED]
     sources += sorted(Path(pqmeter_rig.__file__).parent.glob("*.py"))
     files = {
-        f"{path.parent.name}/{path.stem}.mpy": bundle.cross_compile(
-            path.stem, path.read_text("utf-8"), "armv6m"
+        path.relative_to(bundle.PACKAGE.parent).with_suffix(".mpy").as_posix(): (
+            bundle.cross_compile(path.stem, path.read_text("utf-8"), "armv6m")
         )
         for path in sources
     }

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
-from pqmeter_firmware import injection
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.services import injection
+from pqmeter_firmware.settings.values import Settings
 
 from ...devices.direct import Direct
 from ...devices.injection import Injector, Stream

@@ -1,8 +1,8 @@
 """The firmware's end of injection, in CPython: what a suite runs on with no device at all."""
 
-from pqmeter_firmware.injection import Injection
-from pqmeter_firmware.meter import Meter
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.measuring.meter import Meter
+from pqmeter_firmware.services.injection import Injection
+from pqmeter_firmware.settings.values import Settings
 
 from ...reference import firmware_meter
 

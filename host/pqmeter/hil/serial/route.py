@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 
-from pqmeter_firmware import frames
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.settings.values import Settings
 
 from ... import records
 from ...devices.console import Console

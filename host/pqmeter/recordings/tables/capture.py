@@ -3,7 +3,7 @@
 import json
 import re
 
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from ...errors import RecordingError
 

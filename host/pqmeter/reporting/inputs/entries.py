@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple, NoReturn
 
 from pqmeter_firmware.layout import ORDERS
-from pqmeter_firmware.settings import CONNECTIONS
+from pqmeter_firmware.settings.values import CONNECTIONS
 
 Members = Mapping[str, Any]
 Flags = tuple[str, ...]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any
 
-from pqmeter_firmware import formats
+from pqmeter_firmware.output import formats
 
 from ...errors import PqmeterError
 from ...recordings.decoding.text import encoding_of

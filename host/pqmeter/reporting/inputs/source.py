@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings import Settings
+from pqmeter_firmware.settings.values import Settings
 
 from ... import analysis
 from ...devices import direct

@@ -1,0 +1,153 @@
+"""The 2 kHz handler of a board: read the converter, step the meter, and time both."""
+
+import gc
+from array import array
+from time import ticks_us
+
+import micropython
+from uctypes import addressof
+
+from .. import front_end, heap
+from ..layout import AGAIN, NOW_US, TICKS_MASK
+from ..measuring.meter import Meter
+from ..measuring.sampler import INJECTED, INPUTS, Sampler
+from ..settings.board import Setup
+from ..settings.calibration import calibrated_front_end
+from .converter import Converter, Pace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+    from typing import Any as object  # in viper, `object` is the name for any type
+
+    def ptr32(address: object) -> list[int]: ...
+
+
+# The stages of the interrupt.
+_READ = 1
+_PUT = 2
+_TAP = 4
+_STEP = 8
+
+# The first items of its job.
+_STAGES = 0
+_TAP_ARRAY = 1
+
+# The words of its timing.
+_TICKS = 0
+_WORST_US = 1
+_MEAN = 2  # over about 256 ticks, in 256ths of a microsecond
+_CLOCK_REGISTER = 3
+
+_STEPS_IN_A_TURN = 32
+
+
+class InterruptSampler(Sampler):
+    def __init__(
+        self,
+        timer: Pace,
+        converter: Converter,
+        rest: "Callable[[int], None]",
+        has_floats: bool = False,
+    ) -> None:
+        self.has_floats, self.outlasts_collections = has_floats, timer.is_hard
+        self.rest = rest  # type: ignore[method-assign,assignment]
+        self._timer, self._inputs = timer, converter
+        self._pace: Pace | None = None
+        self._timing = array("i", [0, 0, 0, timer.clock_register])
+        self._ticks_seen = 0
+        names = "interrupt_mean_us", "interrupt_worst_us", "free_heap"
+        self._statistics: object = [[name, 0] for name in names]
+        self._description = ""
+        self.fault = ""
+
+    def drive(self, meter: Meter, source: str, setup: Setup) -> None:
+        if self._pace:
+            self._pace.stop()
+        self._meter, self._source = meter, source
+        self._converter = self._inputs if source == INPUTS else Converter(None, front_end.put_demo)
+        front = calibrated_front_end(setup.values, self._converter.gain)
+        self._converter.connect(front, meter.samples)
+        self._job = self._job_for(meter, self._converter)
+        self._pace = pace = self._converter.pace or self._timer
+        self.collect_garbage()
+        pace.start(self._interrupt)
+        self._description = f"timer={pace.name}{self._converter.remark}"
+
+    def tap(self, tap: "array[int] | None") -> None:
+        job = self._job
+        job[_STAGES] &= ~_TAP  # so that no interrupt meets a stage with no array
+        job[_TAP_ARRAY] = tap
+        job[_STAGES] |= _TAP * bool(tap)
+
+    def release(self) -> None:
+        if self._pace:
+            self._pace.stop()
+        self._pace = self._meter = None  # type: ignore[assignment]
+        gc.collect()
+
+    def collect_garbage(self) -> None:
+        gc.collect()
+        self._statistics[2][1] = gc.mem_free()  # this walks the heap too
+
+    def poll(self, elapsed_ms: int) -> None:
+        self._converter.poll(elapsed_ms)
+        self.fault = self._converter.fault
+        if not self._job[_STAGES] & _STEP:
+            with heap.unlocked:
+                for _ in range(min(self._meter.waiting(), _STEPS_IN_A_TURN)):
+                    self._meter.step()
+
+    def alive(self) -> bool:
+        seen, self._ticks_seen = self._ticks_seen, self._timing[_TICKS]
+        return seen != self._ticks_seen or bool(self.fault)
+
+    def describe(self) -> str:
+        return self._description
+
+    def statistics(self) -> "Sequence[Sequence[object]]":
+        if self.outlasts_collections:
+            self.collect_garbage()
+        pairs: Sequence[object] = self._statistics
+        pairs[0][1], pairs[1][1] = self._timing[_MEAN] >> 8, self._timing[_WORST_US]
+        return pairs
+
+    def _job_for(self, meter: Meter, converter: Converter) -> "list[object]":
+        """All that the interrupt needs, in one list. Each lookup, test of an object or array as
+        an argument would cost it a hundred cycles or two."""
+        stages = _READ * (self._source == INPUTS) | _PUT * (self._source != INJECTED)
+        state = meter.memory
+        if not isinstance(meter.state, list):  # a list holds Python's floats, which allocate
+            stages, state = stages | _STEP, meter.state
+        arrays: object = (self._timing, converter.words, converter.front, meter.samples, state)
+        addresses = [addressof(each) for each in arrays + (meter.memory, meter.snapshots)]
+        return [stages, None, converter.read, converter.put, meter.engine.step] + addresses
+
+    @micropython.viper
+    def _interrupt(self, _: object) -> object:
+        """Must not allocate: no float, no new bound method, no integer beyond 30 bits."""
+        wanted, tap, read, put, step, times, data, front, samples, state, memory, out = self._job
+        stages = int(wanted)
+        timing = ptr32(int(times))
+        words = ptr32(int(data))
+        clock = timing[_CLOCK_REGISTER]
+        started = now = ptr32(clock)[0] & TICKS_MASK if clock else int(ticks_us())  # type: ignore
+        while True:
+            words[NOW_US] = now
+            if stages & _READ:
+                read(data)
+            if stages & _PUT:
+                put(front, data, samples)
+            if stages & _TAP:
+                front_end.tap_sample(samples, tap)
+            if stages & _STEP:
+                step(state, memory, samples, out)
+            now = ptr32(clock)[0] & TICKS_MASK if clock else int(ticks_us())  # type: ignore
+            if words[AGAIN] == 0:
+                break
+        spent = now - started & TICKS_MASK
+        timing[_TICKS] = timing[_TICKS] + 1 & TICKS_MASK
+        timing[_MEAN] += spent - (timing[_MEAN] >> 8)
+        if spent > timing[_WORST_US]:
+            timing[_WORST_US] = spent
+        return None

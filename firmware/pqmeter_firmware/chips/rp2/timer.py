@@ -1,0 +1,48 @@
+"""The RP2040's hard 2 kHz interrupt."""
+
+import rp2
+from machine import Timer
+
+from ...layout import SAMPLE_RATE_HZ
+from ..converter import Pace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # the assembler supplies these names
+    from rp2.asm_pio import irq, nop, rel
+
+    from ..converter import Handler
+
+_PIO_CYCLES = 50  # in a period: 100 kHz divides 125 MHz exactly
+
+
+class Rp2Timer(Pace):
+    clock_register = 0x40054028  # TIMERAWL
+
+    def __init__(self) -> None:
+        self._timer = Timer(-1)
+        self._state_machine: rp2.StateMachine | None = None
+
+    def start(self, handler: "Handler") -> None:
+        try:
+            self._timer.init(freq=SAMPLE_RATE_HZ, callback=handler, hard=True)
+            self.name = "hard"
+        except TypeError:  # before MicroPython 1.26 a Timer is always soft
+            self._state_machine = self._state_machine or _pio_timer()
+            self._state_machine.irq(handler, hard=True)
+            self._state_machine.active(1)
+            self.name = "pio"
+
+    def stop(self) -> None:
+        self._timer.deinit()
+        if self._state_machine:
+            self._state_machine.active(0)
+            self._state_machine.irq(None)
+
+
+def _pio_timer() -> "rp2.StateMachine":
+    @rp2.asm_pio()
+    def ticker() -> None:
+        irq(rel(0))[24]
+        nop()[24]
+
+    return rp2.StateMachine(0, ticker, freq=_PIO_CYCLES * SAMPLE_RATE_HZ)

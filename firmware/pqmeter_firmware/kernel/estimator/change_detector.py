@@ -1,0 +1,53 @@
+"""Tells an abrupt change from the usual noise, and from an outlier (thesis, section 3.5)."""
+
+from ..fixed import Real, at_least, at_most
+
+FIRST_FIT = 4  # until this age, the residual is the signal itself
+LEARNING = 16  # a new estimate is not judged before this age
+SUSPECTS_IN_A_CHANGE = 3  # fewer in a row are outliers
+OLD = 1 << 10
+
+# A residual is unusual beyond GATE times the noise, if it is also this share of the level, or
+# has leapt by this share since the sample before. The steepest ramps stay below both.
+GATE = 6
+LARGE_SHARE = 32
+LEAP_SHARE = 96
+
+
+class ChangeDetector:
+    age: int = 0  # samples since the estimate started, up to OLD
+    noise: Real = 0  # Q26, the mean size of the residual's noise
+    peak: Real = 0  # Q26, the largest residual seen while stood down
+    last: Real = 0  # Q26, the size of the latest one
+    suspects: int = 0  # unusual residuals in a row
+
+
+def reset(w: ChangeDetector) -> None:
+    w.age = w.noise = w.peak = w.suspects = 0
+
+
+def observe(w: ChangeDetector, residual: int, level: int, stood_down: bool) -> None:
+    """Judge one residual's size against the noise and the signal's level, both Q26.
+
+    A detector that is stood down accepts all it sees as usual, such as a notch in every cycle.
+    """
+    w.age = at_most(w.age + 1, OLD)
+    limit = GATE * w.noise + at_most(w.last + level // LEAP_SHARE, level // LARGE_SHARE)
+    w.suspects, w.last = w.suspects + 1, residual
+    if w.age <= LEARNING or residual <= at_least(limit, 2 * w.peak):
+        w.suspects = 0
+    elif stood_down:
+        w.suspects, w.peak = 0, residual
+
+
+def learn(w: ChangeDetector, noise: int, floor: int) -> None:
+    """Once learnt, the noise may rise only slowly, or a change would deafen the filter."""
+    noise = at_most(noise, 1 << 27)
+    if w.age > 2 * LEARNING:
+        w.noise += at_most(noise - w.noise, (w.noise >> 1) + floor) + 32 >> 6
+    elif w.age > FIRST_FIT:
+        w.noise += (noise - w.noise) // at_most(w.age - FIRST_FIT, 8)
+
+
+def changed(w: ChangeDetector) -> bool:
+    return w.suspects >= SUSPECTS_IN_A_CHANGE

@@ -1,0 +1,1 @@
+"""Serial connections: ports, line editing, frames, and what waits to go out."""

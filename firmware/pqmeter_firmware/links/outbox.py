@@ -1,0 +1,98 @@
+"""What waits to go out of a port: whole lines, and beneath them the line that is being typed."""
+
+from struct import pack_into
+
+from ..output.line import LONGEST, Line
+from .port import Port
+
+_BACKLOG = 4096
+_WHOLE_BUFFER = f"{LONGEST}s"
+_RUB_OUT = b"\b \b"
+
+
+class Outbox:
+    """Only `send` allocates."""
+
+    def __init__(self, port: Port) -> None:
+        self.dropped_lines = 0
+        self._port = port
+        self.buffer = bytearray(_BACKLOG)
+        self._start = self._end = 0
+        self._awaited = False
+        self._answer_start = self._dropped_before_answer = 0
+
+    def send(self, text: bytes, awaited: bool = False) -> None:
+        """Queue the lines, or drop and count them if the reader is too far behind."""
+        lines = text.replace(b"\n", b"\r\n")
+        if self._end + len(lines) > _BACKLOG:
+            self.dropped_lines += text.count(b"\n")
+        else:
+            self.buffer[self._end : self._end + len(lines)] = lines
+            self._end += len(lines)
+            self._awaited |= awaited
+
+    def send_line(self, line: Line) -> None:
+        if self._end + line.length >= _BACKLOG:
+            self.dropped_lines += 1
+            return
+        if self._end + LONGEST <= _BACKLOG:
+            pack_into(_WHOLE_BUFFER, self.buffer, self._end, line.buffer)
+            self._end += line.length - 1
+        else:  # only with a reader that is far behind
+            self.echo(line.buffer, line.length - 1)
+        self._put(13)
+        self._put(10)
+
+    def reserve(self, count: int) -> int:
+        """Where in `buffer` to write a line that a host awaits. Negative if it has no room."""
+        if self._end + count > _BACKLOG:
+            self.dropped_lines += 1
+            return -1
+        self._end += count
+        self._awaited = True
+        return self._end - count
+
+    def begin_answer(self) -> None:
+        self._answer_start, self._dropped_before_answer = self._end, self.dropped_lines
+
+    def end_answer(self) -> None:
+        """An answer goes out whole or not at all."""
+        if self.dropped_lines != self._dropped_before_answer:
+            while self._end > self._answer_start:
+                self._end -= 1
+                self.dropped_lines += self.buffer[self._end] == 10
+
+    def echo(self, text: "bytes | bytearray", count: int) -> None:
+        if self._end + count < _BACKLOG:
+            for n in range(count):
+                self._put(text[n])
+
+    def echo_byte(self, byte: int) -> None:
+        if self._end < _BACKLOG:
+            self._put(byte)
+
+    def rub_out(self, count: int) -> None:
+        for _ in range(count):
+            self.echo(_RUB_OUT, len(_RUB_OUT))
+
+    def clear_row(self, count: int) -> None:
+        """Back to the start of a row that holds this many characters."""
+        if self._end + count < _BACKLOG:
+            self._put(13)
+            for _ in range(count):
+                self._put(32)
+            self._put(13)
+
+    def flush(self) -> bool:
+        """Pass on what the port will take now. Returns whether it took any."""
+        waiting = self._end - self._start
+        taken = waiting and self._port.write(self.buffer, self._start, waiting, self._awaited)
+        self._start += taken
+        if taken == waiting:
+            self._start = self._end = 0
+            self._awaited = False
+        return taken > 0
+
+    def _put(self, byte: int) -> None:
+        self.buffer[self._end] = byte
+        self._end += 1

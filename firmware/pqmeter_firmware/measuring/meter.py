@@ -1,0 +1,161 @@
+"""One running meter: the kernel, with a ring of samples before it and of snapshots after it."""
+
+from .. import kernel
+from ..layout import (
+    COUNT_MAX,
+    DEMO,
+    DROPPED,
+    GAP,
+    HALF_CYCLES_HEAD,
+    HALF_CYCLES_TAIL,
+    HEAD,
+    MASK,
+    PACKED_SAMPLE_BYTES,
+    RING_CAPACITY,
+    RING_HEADER,
+    RING_MASK,
+    SNAPSHOT_WORDS,
+    TAIL,
+)
+from ..settings.values import Settings
+from .arrays import Arrays
+from .quality import Quality
+from .readings import Reading
+from .units import Units
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .quality import Pending, Record
+
+# The main loop may lag by a sample ring and a half cycle. Up to this rate, those hold few readings.
+_MODEST_RATE = 200
+
+
+class Meter:
+    def __init__(
+        self,
+        settings: Settings,
+        engine: "Any" = None,
+        remembers: bool = True,
+        arrays: "Arrays | None" = None,
+    ) -> None:
+        """`engine` stands in for the kernel that the settings name. Unless it `remembers`, it
+        keeps no events and no waveform. `arrays` are taken over from a meter that has stopped."""
+        arrays = arrays or Arrays()
+        arrays.clear()
+        self.settings = settings
+        self.engine = engine or engine_named(settings.engine)
+        self.state = self.engine.State()
+        self.memory, self.samples = arrays.memory, arrays.samples
+        is_modest = settings.report_rate <= _MODEST_RATE
+        self.snapshots = arrays.short_ring if is_modest else arrays.long_ring
+        self.snapshots[MASK] = (len(self.snapshots) - RING_HEADER) // SNAPSHOT_WORDS - 1
+        units = Units(settings)
+        self._quality = Quality(settings, units, self.memory, remembers, arrays.levels)
+        self._reading = Reading(settings, units, self._quality.window)
+        self._pending = self._quality.pending
+        self._finishing = self._draining = False
+        self.demo = False  # set it to flag every record as not measured from the inputs
+        self.waveform = self._quality.events.waveform
+        fast = int(settings.profile == "fast")
+        length, phases = settings.window_length(), settings.phases()
+        self.engine.start(self.state, self.memory, settings.nominal_hz, fast, length, phases)
+        self.engine.set_report_rate(self.state, settings.report_rate)
+
+    def set_report_rate(self, rate: int) -> None:
+        if rate > _MODEST_RATE and self.snapshots[MASK] < RING_MASK:
+            raise ValueError(f"a rate over {_MODEST_RATE} must be set before the meter starts")
+        if rate != self.settings.report_rate:
+            self.settings = self.settings.replace(report_rate=rate)
+        self.engine.set_report_rate(self.state, rate)
+
+    def put(self, a: int, b: int, c: int) -> None:
+        kernel.put(self.samples, a, b, c)
+
+    def put_packed(self, payload: bytes) -> None:
+        put, samples = kernel.put_packed, self.samples
+        for at in range(0, len(payload), PACKED_SAMPLE_BYTES):
+            put(samples, payload, at)
+
+    def skip(self, count: int) -> None:
+        """So many samples are missing before the next one that is put."""
+        if not 0 <= count <= COUNT_MAX - self.samples[GAP]:
+            raise ValueError("a gap must be shorter than six days")
+        self._draining = self._busy()  # any gap may bring a reading early, so take one at a time
+        self.samples[GAP] += count
+        self.samples[DROPPED] = min(self.samples[DROPPED] + count, COUNT_MAX)
+
+    def finish(self) -> None:
+        """The samples have ended, and all are measured: let `take` give what is still open."""
+        self._finishing = True
+
+    def step(self) -> None:
+        self.engine.step(self.state, self.memory, self.samples, self.snapshots)
+
+    def take(self) -> "Record | None":
+        """The oldest record not yet taken. The next call may overwrite it."""
+        ring, memory = self.snapshots, self.memory
+        # Looked at first: a half cycle that is due before this snapshot is then in its ring.
+        reading_waits = ring[HEAD] != ring[TAIL]
+        record = None
+        if memory[HALF_CYCLES_HEAD] != memory[HALF_CYCLES_TAIL] or self._pending:
+            record = self._quality.take(ring[TAIL])
+        elif not (reading_waits or self._finishing):
+            return None
+        if record is None and reading_waits:
+            record = self._reading
+            record.fill(ring, RING_HEADER + ring[TAIL] * SNAPSHOT_WORDS)
+            self._quality.annotate(record)
+            ring[TAIL] = ring[TAIL] + 1 & ring[MASK]
+        elif record is None and self._finishing:
+            record = self._quality.wind_up()
+        if record and self.demo:
+            record.flags |= DEMO
+        return record
+
+    def latest_events(self, into: "Pending | None" = None) -> "Any":
+        """Oldest first, with those still open; then the latest of each kind of alarm.
+
+        They come in a new list, or else in the queue `into`. `take` may overwrite them.
+        """
+        events = self._quality.latest(into)
+        for n in range(len(events)):
+            events[n].flags |= DEMO if self.demo else 0
+        return events
+
+    def waiting(self) -> int:
+        """Samples not yet measured."""
+        return self.samples[HEAD] - self.samples[TAIL] & RING_MASK
+
+    def room(self) -> int:
+        """How many samples may be put with no risk of dropping one, or a record."""
+        self._draining = self._draining and self._busy()
+        if self._draining:
+            return 0
+        # Samples first: a step in between then counts twice, rather than not at all.
+        free = RING_CAPACITY - self.waiting()
+        return max(0, free - max(self._readings_waiting(), self._quality.samples_behind()))
+
+    def lost_samples(self) -> int:
+        return self.samples[DROPPED]
+
+    def dropped_readings(self) -> int:
+        return self.snapshots[DROPPED]
+
+    def _readings_waiting(self) -> int:
+        ring = self.snapshots
+        return ring[HEAD] - ring[TAIL] & ring[MASK]
+
+    def _busy(self) -> bool:
+        return self.waiting() + self._readings_waiting() > 0
+
+
+def engine_named(name: str) -> "Any":
+    if name == "fixed":
+        return kernel
+    # The build makes this module. It is large, so it is loaded only when asked for.
+    from .. import float_kernel  # type: ignore[attr-defined]
+
+    return float_kernel

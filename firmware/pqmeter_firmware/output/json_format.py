@@ -1,0 +1,189 @@
+"""Each record as a JSON object."""
+
+from ..layout import (
+    FREQUENCY,
+    FUNDAMENTAL,
+    HARMONICS,
+    HIGH,
+    LEAST,
+    LINE,
+    MOST,
+    ORDERS,
+    RMS,
+    THD,
+    U0,
+    U2,
+)
+from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency
+from ..measuring.alarms import Alarm
+from ..measuring.events import PHASE_NAMES, Event
+from ..measuring.readings import FLAG_NAMES, STATUS_NAMES, VALUE_NAMES, Reading
+from ..measuring.units import HERTZ_DECIMALS, PERCENT_DECIMALS
+from ..measuring.waveform import JUMP_DECIMALS
+from .line import Line
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..measuring.quality import Record
+
+_KEYS = tuple(b',"%s":' % name for name in VALUE_NAMES)
+_BY_PHASE = ((b',"v_rms":', RMS), (b',"thd_pct":', THD), (b',"v_line":', LINE))
+_AGGREGATED = (  # the key's opening, the first place, and how many
+    (b',"v_rms', RMS, 3),
+    (b',"v_line', LINE, 3),
+    (b',"thd_pct', THD, 3),
+    (b',"u2_pct', U2, 1),
+    (b',"u0_pct', U0, 1),
+    (b',"frequency_hz', FREQUENCY, 1),
+)
+_COLUMNS = ((b'":', HIGH), (b'_min":', LEAST), (b'_max":', MOST))
+_SPECTRA = (b',"a_pct":', b',"b_pct":', b',"c_pct":')
+_HARMONIC_DIGITS_DROPPED = 1
+
+
+def write(record: "Record", version: int, out: Line) -> None:
+    if isinstance(record, Reading):
+        _reading(record, out)
+    elif isinstance(record, Event):
+        _event(record, out)
+    elif isinstance(record, Alarm):
+        _alarm(record, out)
+    elif isinstance(record, Frequency):
+        _frequency(record, out)
+    elif isinstance(record, Aggregate):
+        _aggregate(record, out)
+    else:
+        _harmonics(record.aggregate, out)
+    _number(b',"version":', version, 0, out)
+    out.text(b"}")
+
+
+def _reading(reading: Reading, out: Line) -> None:
+    out.text(b'{"type":"reading","t_s":')
+    out.time(reading.time)
+    _word(b',"status":', STATUS_NAMES[reading.status], out)
+    _names(b',"flags":[', reading.flags, FLAG_NAMES, out)
+    for place in range(len(VALUE_NAMES)):
+        _number(_KEYS[place], reading.values[place], reading.decimals[place], out)
+    shown = reading.window.shown
+    for key, first in _BY_PHASE:
+        out.text(key)
+        if shown[first] is None and shown[first + 1] is None and shown[first + 2] is None:
+            out.text(b"null")
+        else:
+            decimals = PERCENT_DECIMALS if first == THD else reading.window.volt_decimals
+            for phase in range(3):
+                _number(b"," if phase else b"[", shown[first + phase], decimals, out)
+            out.text(b"]")
+
+
+def _event(event: Event, out: Line) -> None:
+    _word(b'{"type":"event","kind":', event.kind, out)
+    _times(event, event.ended, out)
+    _number(b',"extreme_v":', event.extreme, event.volt_decimals, out)
+    _names(b',"phases":[', event.phases, PHASE_NAMES, out)
+    _word(b',"category":', event.category, out)
+    _number(b',"phase_jump_deg":', event.jump, JUMP_DECIMALS, out)
+    _number(b',"nominal_v":', event.nominal, event.volt_decimals, out)
+    _names(b',"flags":[', event.flags, FLAG_NAMES, out)
+
+
+def _alarm(alarm: Alarm, out: Line) -> None:
+    _word(b'{"type":"alarm","kind":', alarm.kind, out)
+    out.text(b',"active":true' if alarm.active else b',"active":false')
+    _times(alarm, alarm.ended, out)
+    _number(b',"extreme":', alarm.extreme, alarm.decimals, out)
+    _number(b',"limit":', alarm.limit, alarm.decimals, out)
+    _names(b',"flags":[', alarm.flags, FLAG_NAMES, out)
+
+
+def _frequency(frequency: Frequency, out: Line) -> None:
+    out.text(b'{"type":"frequency"')
+    _times(frequency, True, out)
+    _names(b',"flags":[', frequency.flags, FLAG_NAMES, out)
+    _number(b',"frequency_hz":', frequency.value, FREQUENCY_DECIMALS, out)
+    _number(b',"nominal_hz":', frequency.nominal_hz, 0, out)
+
+
+def _aggregate(aggregate: Aggregate, out: Line) -> None:
+    _interval(b'{"type":"aggregate","interval":', aggregate, out)
+    _number(b',"nominal_v":', aggregate.nominal.volts, aggregate.volt_decimals, out)
+    _number(b',"nominal_hz":', aggregate.nominal_hz, 0, out)
+    _word(b',"nominal_source":', b"setting" if aggregate.nominal.is_set else b"signal", out)
+    _word(b',"connection":', aggregate.connection, out)
+    for opening, first, count in _AGGREGATED:
+        for closing, column in _COLUMNS:
+            out.text(opening)
+            if count == 1:
+                decimals = HERTZ_DECIMALS if first == FREQUENCY else PERCENT_DECIMALS
+                _number(closing, aggregate.value(first, column), decimals, out)
+            else:
+                out.text(closing)
+                _list(aggregate, first, count, column, out)
+
+
+def _harmonics(aggregate: Aggregate, out: Line) -> None:
+    _interval(b'{"type":"harmonics","interval":', aggregate, out)
+    out.text(b',"v_fundamental":')
+    _list(aggregate, FUNDAMENTAL, 3, HIGH, out)
+    for phase in range(3):
+        out.text(_SPECTRA[phase])
+        _list(aggregate, HARMONICS + phase * ORDERS, ORDERS, HIGH, out)
+
+
+def _interval(opening: bytes, aggregate: Aggregate, out: Line) -> None:
+    _word(opening, aggregate.interval, out)
+    _times(aggregate, True, out)
+    _names(b',"flags":[', aggregate.flags, FLAG_NAMES, out)
+
+
+def _list(aggregate: Aggregate, first: int, count: int, column: int, out: Line) -> None:
+    """Plain null if none of them is known."""
+    start, known = out.length, False
+    decimals = aggregate.volt_decimals if first < THD or first == FUNDAMENTAL else PERCENT_DECIMALS
+    dropped = _HARMONIC_DIGITS_DROPPED if first >= HARMONICS else 0
+    for n in range(count):
+        out.text(b"," if n else b"[")
+        value = aggregate.value(first + n, column)
+        if value is None:
+            out.text(b"null")
+        else:
+            out.number(value, decimals, 0, dropped)
+            known = True
+    if not known:
+        out.length = start
+    out.text(b"]" if known else b"null")
+
+
+def _times(record: "Event | Alarm | Frequency | Aggregate", ended: bool, out: Line) -> None:
+    out.text(b',"t_s":')
+    out.time(record.time)
+    out.text(b',"duration_s":')
+    if ended:
+        out.time(record.duration)
+    else:
+        out.text(b"null")
+
+
+def _number(key: bytes, value: "int | None", decimals: int, out: Line) -> None:
+    out.text(key)
+    if value is None:
+        out.text(b"null")
+    else:
+        out.number(value, decimals)
+
+
+def _word(key: bytes, word: "bytes | None", out: Line) -> None:
+    out.text(key)
+    if word is None:
+        out.text(b"null")
+    else:
+        out.text(b'"')
+        out.text(word)
+        out.text(b'"')
+
+
+def _names(opening: bytes, bits: int, names: "tuple[bytes, ...]", out: Line) -> None:
+    out.text(opening)
+    out.names(bits, names, b'"', b",")
+    out.text(b"]")

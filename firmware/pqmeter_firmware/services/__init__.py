@@ -1,0 +1,1 @@
+"""What a person or a host can ask of a running meter."""

@@ -1,0 +1,106 @@
+"""The settings that decide what the meter makes of its samples, checked in one place."""
+
+from ..layout import SAMPLE_RATE_HZ, WINDOWS_IN_A_SECOND
+from .fields import Choice, Number
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+PROFILES = ("precise", "fast")
+ENGINES = ("fixed", "float")
+CONNECTIONS = ("four-wire", "three-wire", "single-phase")
+_MOST_NV = 10**22
+
+# The console, the stored settings, injection and captures all go by this table.
+FIELDS = (
+    Number("full_scale_v", "full_scale_nv", "the full scale", 9, 1, _MOST_NV),
+    Choice("nominal_hz", "the nominal frequency", (50, 60)),
+    Number("rate", "report_rate", "the report rate", 0, 1, SAMPLE_RATE_HZ),
+    Choice("profile", "the profile", PROFILES),
+    Choice("engine", "the engine", ENGINES),
+    Choice("connection", "the connection", CONNECTIONS),
+    Number("nominal_v", "nominal_nv", "the nominal voltage", 9, 0, _MOST_NV),
+    Number("clock_ppm", "clock_ppb", "the clock's error", 3, -500_000, 500_000),
+    Number("dip_pct", "dip_mpct", "the dip threshold", 3, 1_000, 99_000),
+    Number("swell_pct", "swell_mpct", "the swell threshold", 3, 101_000, 200_000),
+    Number("interruption_pct", "interruption_mpct", "the interruption threshold", 3, 0, 50_000),
+    Number("hysteresis_pct", "hysteresis_mpct", "the hysteresis", 3, 0, 20_000),
+    Number("unbalance_alarm_pct", "unbalance_alarm_mpct", "the unbalance alarm", 3, 0, 100_000),
+    Number("frequency_alarm_pct", "frequency_alarm_mpct", "the frequency alarm", 3, 0, 20_000),
+    Number("alarm_delay_s", "alarm_delay_ms", "the alarms' delay", 3, 0, 3_600_000),
+)
+
+
+def conflict(values: "dict[str, Any]") -> str:
+    """Why the thresholds do not go together, if they do not."""
+    dip, swell = values["dip_mpct"], values["swell_mpct"]
+    if values["interruption_mpct"] >= dip:
+        return "the interruption threshold must be below the dip threshold"
+    if values["hysteresis_mpct"] >= min(100_000 - dip, swell - 100_000):
+        return (
+            "the hysteresis must be less than each threshold's distance from 100 %,"
+            " or an event would never end"
+        )
+    return ""
+
+
+class Settings:
+    def __init__(
+        self,
+        full_scale_nv: int,
+        nominal_hz: int = 50,
+        report_rate: int = 10,
+        profile: str = "precise",
+        engine: str = "fixed",
+        connection: str = "four-wire",
+        nominal_nv: int = 0,
+        clock_ppb: int = 0,
+        dip_mpct: int = 90_000,
+        swell_mpct: int = 110_000,
+        interruption_mpct: int = 5_000,
+        hysteresis_mpct: int = 2_000,
+        unbalance_alarm_mpct: int = 2_000,
+        frequency_alarm_mpct: int = 1_000,
+        alarm_delay_ms: int = 1_000,
+    ) -> None:
+        self.full_scale_nv = full_scale_nv  # the peak that takes a sample to its limit
+        self.nominal_hz = nominal_hz
+        self.report_rate = report_rate
+        self.profile = profile
+        self.engine = engine
+        self.connection = connection
+        self.nominal_nv = nominal_nv  # RMS at each input; 0 if it is not known
+        self.clock_ppb = clock_ppb  # by how much the sample clock runs fast
+        self.dip_mpct = dip_mpct  # in thousandths of a percent of the nominal voltage
+        self.swell_mpct = swell_mpct
+        self.interruption_mpct = interruption_mpct
+        self.hysteresis_mpct = hysteresis_mpct
+        self.unbalance_alarm_mpct = unbalance_alarm_mpct  # 0 turns an alarm off
+        self.frequency_alarm_mpct = frequency_alarm_mpct
+        self.alarm_delay_ms = alarm_delay_ms
+        for field in FIELDS:
+            setattr(self, field.attribute, field.checked(getattr(self, field.attribute)))
+        if objection := conflict(self.as_dict()):
+            raise ValueError(objection)
+
+    def window_length(self) -> int:
+        """The estimator's, in samples: a cycle for the `fast` profile, and half for `precise`."""
+        samples = SAMPLE_RATE_HZ // (1 if self.profile == "fast" else 2)
+        return (samples + self.nominal_hz // 2) // self.nominal_hz
+
+    def half_cycles_in_a_window(self) -> int:
+        return 2 * self.nominal_hz // WINDOWS_IN_A_SECOND
+
+    def phases(self) -> int:
+        return 1 if self.connection == "single-phase" else 3
+
+    def sequences(self) -> int:
+        """How many of V+, V- and V0 the connection shows."""
+        return len(CONNECTIONS) - CONNECTIONS.index(self.connection)
+
+    def as_dict(self) -> "dict[str, Any]":
+        return {field.attribute: getattr(self, field.attribute) for field in FIELDS}
+
+    def replace(self, **changes: "int | str") -> "Settings":
+        return Settings(**dict(self.as_dict(), **changes))

@@ -1,0 +1,110 @@
+"""A meter's arrays are made once, and a request that finds no memory leaves it measuring."""
+
+import struct
+from array import array
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pqmeter import DeviceError, devices
+from pqmeter.devices.console import Console, RefusalError
+from pqmeter.devices.injection import Injector
+from pqmeter.hil.cases import hostile
+from pqmeter.live.capture import LiveSamples
+from pqmeter_firmware import kernel
+from pqmeter_firmware.links import frames
+from pqmeter_firmware.links.frame_encoder import FrameEncoder
+from pqmeter_firmware.links.outbox import Outbox
+from pqmeter_firmware.measuring import arrays
+from pqmeter_firmware.settings.values import Settings
+from pqmeter_tools.compiler import Checked, load, translate
+from support.bench_board import Board, FakePort
+
+
+def no_memory(*_):
+    raise MemoryError
+
+
+def test_restarts_captures_and_injections_use_the_same_arrays(monkeypatch):
+    board = Board()
+    console, memory = Console(board), board.app.meter.memory
+    console.ask("capture start")
+    monkeypatch.setattr(arrays, "words", no_memory)
+    for command in ("demo on", "set profile fast", "defaults", "demo off"):
+        console.ask(command)
+    assert len(list(LiveSamples(console, 300).fetch(lambda _: None))) == 300
+    for rate in (2000, 10):
+        job = hostile.medley(1, 300), Settings(10**9, 60, rate), "json"
+        lines = list(Injector(board).run(*job))
+        assert board.app.meter.memory is memory
+        with monkeypatch.context() as unpatched, devices.opened("reference") as reference:
+            unpatched.setattr(arrays, "words", lambda n, code="i": array(code, [0] * n))
+            assert lines == list(reference(*job))
+
+
+def test_a_capture_makes_do_with_the_short_tap_if_there_is_no_room_for_a_long_one(monkeypatch):
+    board = Board()
+    monkeypatch.setattr(arrays, "words", no_memory)
+    assert len(list(LiveSamples(Console(board), 700).fetch(lambda _: None))) == 700
+
+
+def test_an_engine_that_does_not_fit_is_refused_and_time_runs_on(monkeypatch):
+    board = Board()
+    board.run(0.5)
+    monkeypatch.setattr("pqmeter_firmware.services.instrument.engine_named", no_memory)
+    with pytest.raises(RefusalError, match="not enough free memory for the float engine"):
+        Console(board).ask("set engine float")
+    with pytest.raises(DeviceError, match="not enough free memory for the float engine"):
+        Injector(board).begin(Settings(10**9, engine="float"), "json")
+    assert Console(board).ask("get engine") == ["engine=fixed"]
+    assert "0.6000 s" in board.ask(b"", 0.1)
+
+
+def test_any_other_want_of_memory_is_refused_too(monkeypatch):
+    board = Board()
+    monkeypatch.setattr(board.app.storage, "save", no_memory)
+    with pytest.raises(RefusalError, match="not enough free memory"):
+        Console(board).ask("save")
+    monkeypatch.setattr("pqmeter_firmware.services.injection.Injection.serve", no_memory)
+    with pytest.raises(DeviceError, match="too little free memory"):
+        Injector(board).begin(Settings(10**9), "json")
+    assert "0.1000 s" in board.ask(b"", 0.1)
+
+
+def test_a_capture_cannot_take_the_ring_of_an_injection():
+    board = Board()
+    Injector(board).begin(Settings(10**9, 50, 2000), "json")
+    with pytest.raises(RefusalError, match="an injection is running"):
+        Console(board).ask("capture start")
+
+
+def test_an_answer_with_no_room_is_dropped_whole():
+    board = Board()
+    board.usb.bytes_a_turn = 0
+    board.ask(b"pause\r" + b"help\r" * 6, 0.1)
+    board.usb.bytes_a_turn = 10_000
+    shown = board.ask(b"")
+    assert 0 < shown.count("this list") == shown.count("Ctrl-C") == shown.count("ok\r\n") - 1 < 6
+
+
+@pytest.fixture(scope="module")
+def checked():
+    return load(translate(kernel, Checked(), ["encode_three"])).encode_three
+
+
+WORD = st.integers(-(2**31), 2**31 - 1)
+
+
+@given(st.integers(0, 0xFFFF), st.integers(0, 255), st.lists(st.tuples(WORD, WORD, WORD)))
+def test_the_encoder_writes_what_binascii_does(checked, sequence, kind, samples):
+    words, port = array("i", sum(samples[:100], ())), FakePort()
+    outbox, encoder = Outbox(port), FrameEncoder()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kernel, "encode_three", checked)
+        assert encoder.begin(outbox, sequence, kind, len(words) // 3 * 4)
+        encoder.add_words(words, 0, len(words))
+        encoder.end()
+    outbox.flush()
+    payload = struct.pack(f"<{len(words)}i", *words)
+    assert port.shown == frames.encode(sequence, kind, payload).replace(b"\n", b"\r\n")
