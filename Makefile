@@ -52,7 +52,7 @@ bench-host: $(VENV)/installed-dev
 image test test-long bench: export PQMETER_UF2_SOURCE = registry
 
 image: $(VENV)/installed-dev
-	@$(BIN)/python -c "from pqmeter.stock_image import stock_image; stock_image()"
+	@$(BIN)/python -c "from pqmeter.installing.stock_image import stock_image; stock_image()"
 
 clean:
 	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 import bench
 from accuracy import field
 from pqmeter import DeviceError
-from pqmeter.devices.emulator import EmulatedPico
+from pqmeter.devices.emulation.pico import EmulatedPico
 from pqmeter.devices.unix_port import find_micropython
 from support import pqmeter
 from support.forking import run_forked

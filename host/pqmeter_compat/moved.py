@@ -3,6 +3,7 @@
 # A released module, and where it is now. Several may have been folded into one. One that was split
 # lists its parts, and one whose path is still in use lists where its missing names went.
 MODULES: dict[str, str | tuple[str, ...]] = {
+    "pqmeter.boards": "pqmeter.installing.boards",
     "pqmeter.calibrating": "pqmeter.live.calibration",
     "pqmeter.capturing": "pqmeter.live.capture",
     "pqmeter.comparison.experiments.conduct": "pqmeter.comparison.experiments.runner",
@@ -12,7 +13,12 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter.comparison.tables": "pqmeter.comparison.output.tables",
     "pqmeter.comparison.thinning": "pqmeter.comparison.trace",
     "pqmeter.demo_grid": "pqmeter.live.demo_grid",
+    "pqmeter.devices.ads131m03_model": "pqmeter.devices.emulation.ads131m03_model",
+    "pqmeter.devices.chip": "pqmeter.devices.emulation.chip",
+    "pqmeter.devices.emulator": "pqmeter.devices.emulation.pico",
+    "pqmeter.devices.serial_port": "pqmeter.serial_port",
     "pqmeter.file_options": "pqmeter.commands.file_options",
+    "pqmeter.flashing": "pqmeter.installing.flashing",
     "pqmeter.hil.cases.honesty": "pqmeter.hil.cases.abnormal_inputs",
     "pqmeter.hil.cases.judging": "pqmeter.hil.cases.trial",
     "pqmeter.hil.dac.analog": "pqmeter.hil.dac.simulation.analog",
@@ -31,6 +37,7 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter.hil.table": "pqmeter.hil.output.table",
     "pqmeter.hil.toml_table": "pqmeter.hil.scenarios.toml_table",
     "pqmeter.hil.traces": "pqmeter.hil.results",
+    "pqmeter.image": "pqmeter.installing.image",
     "pqmeter.live_view": "pqmeter.live.view",
     "pqmeter.log_file": "pqmeter.live.log_file",
     "pqmeter.monitoring": "pqmeter.live.monitor",
@@ -67,16 +74,7 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter.reporting.trend": "pqmeter.reporting.aggregation.trend",
     "pqmeter.reporting.trend_charts": "pqmeter.reporting.output.trend_charts",
     "pqmeter.resample": "pqmeter.recordings.resampling",
-    "pqmeter_tools.compiler.thumb.lower": "pqmeter_tools.compiler.native.lower",
-    "pqmeter_tools.compiler.thumb.registers": (
-        "pqmeter_tools.compiler.native.registers",
-        "pqmeter_tools.compiler.thumb.generate",
-    ),
-    "pqmeter_tools.compiler.thumb.steps": (
-        "pqmeter_tools.compiler.native.steps",
-        "pqmeter_tools.compiler.thumb.divider",
-        "pqmeter_tools.compiler.thumb.lower",
-    ),
+    "pqmeter.stock_image": "pqmeter.installing.stock_image",
     "pqmeter_firmware.ads131m03": "pqmeter_firmware.chips.ads131m03",
     "pqmeter_firmware.aggregates": "pqmeter_firmware.measuring.aggregates",
     "pqmeter_firmware.alarms": "pqmeter_firmware.measuring.alarms",
@@ -136,6 +134,16 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter_firmware.units": "pqmeter_firmware.measuring.units",
     "pqmeter_firmware.unix_board": "pqmeter_firmware.boot_unix",
     "pqmeter_firmware.waveform": "pqmeter_firmware.measuring.waveform",
+    "pqmeter_tools.compiler.thumb.lower": "pqmeter_tools.compiler.native.lower",
+    "pqmeter_tools.compiler.thumb.registers": (
+        "pqmeter_tools.compiler.native.registers",
+        "pqmeter_tools.compiler.thumb.generate",
+    ),
+    "pqmeter_tools.compiler.thumb.steps": (
+        "pqmeter_tools.compiler.native.steps",
+        "pqmeter_tools.compiler.thumb.divider",
+        "pqmeter_tools.compiler.thumb.lower",
+    ),
 }
 
 # A released class, function or constant, and its name now: in full, if it left its module.

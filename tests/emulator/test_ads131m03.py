@@ -3,8 +3,8 @@
 import pytest
 
 import bench
-from pqmeter.devices.ads131m03_model import CLOCK
 from pqmeter.devices.console import Console
+from pqmeter.devices.emulation.ads131m03_model import CLOCK
 from support.running import losses, readings_until, wait_for
 
 

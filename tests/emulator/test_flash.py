@@ -4,12 +4,13 @@ import pytest
 import serial
 from littlefs import LittleFS, UserContext
 
-from pqmeter import DeviceError, flashing
-from pqmeter.boards import installed_files
+from pqmeter import DeviceError
 from pqmeter.commands.flash import flash as flash_command
-from pqmeter.devices.chip import Chip
 from pqmeter.devices.console import Console
-from pqmeter.image import with_micropython
+from pqmeter.devices.emulation.chip import Chip
+from pqmeter.installing import flashing
+from pqmeter.installing.boards import installed_files
+from pqmeter.installing.image import with_micropython
 from pqmeter_tools import uf2
 from support import pqmeter
 from support.pseudo_port import plugged_in

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from pqmeter import DeviceError
 from pqmeter.commands.rig import rig as rig_command
-from pqmeter.devices.emulator import EmulatedPico
+from pqmeter.devices.emulation.pico import EmulatedPico
 from pqmeter.devices.injection import Injector
 from pqmeter.hil import suites
 from pqmeter.hil.checks import Resumption
@@ -110,7 +110,7 @@ def test_the_quick_suite_passes(route):
 @pytest.mark.long
 def test_one_changed_kernel_constant_fails(tmp_path):
     script = """import sys
-from pqmeter.image import build_image
+from pqmeter.installing.image import build_image
 sys.stdout.buffer.write(build_image("pico_adc"))"""
     pico = EmulatedPico(image=built_with_a_changed_constant(tmp_path, script))
     outcome = suites.scenario(STEADY).run(SerialRoute(pico.uart, Setup("emulator")))

@@ -19,10 +19,12 @@ def times(received):
 
 def assert_it_goes_on(pico):
     """Two more readings on the UART, and then a watchdog that has just been fed."""
+    before = bytes(pico.uart.received)
     pico.uart.received.clear()
     wait_for(pico, pico.uart, READING * 2, 0.25)
     assert b"samples_lost" not in pico.uart.received
     assert pico.mcu.watchdog.timer.counter / 2e6 > WATCHDOG_S - 0.05
+    return before
 
 
 def until_a_packet_arrives(pico):
@@ -63,9 +65,10 @@ def test_a_host_that_was_long_away_gets_a_mark_and_then_fresh_whole_lines(pico, 
     wait_for(pico, pico.usb, READING)
     until_a_packet_arrives(pico)  # so that it leaves in the midst of a line
     leave()
-    assert_it_goes_on(pico)
+    printed = assert_it_goes_on(pico)
     pico.mcu.clock.tick(1e9)  # without the core, which would be slow to emulate
     wait_for(pico, pico.uart, rb"1\.\d{4} s.*\n", 0.1)
+    seen = len(times(pico.usb.received))
     pico.usb.received.clear()
     missed = times(pico.uart.received)[-1]
     come_back()
@@ -73,6 +76,8 @@ def test_a_host_that_was_long_away_gets_a_mark_and_then_fresh_whole_lines(pico, 
     torn, fresh = pico.usb.received.split(GAP)
     assert b"\n" not in torn
     assert times(fresh)[0] > missed > 1
+    unseen = [t_s for t_s in times(printed + pico.uart.received) if t_s < times(fresh)[0]][seen:]
+    assert losses(pico.uart)["dropped_lines_usb"] == len(unseen) > 0
 
 
 def test_a_suspend_during_an_awaited_reply_stops_nothing(pico):

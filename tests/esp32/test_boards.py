@@ -6,8 +6,8 @@ from contextlib import closing, suppress
 import pytest
 
 from pqmeter import records
-from pqmeter.boards import installed_files
 from pqmeter.devices.console import Console, RefusalError
+from pqmeter.installing.boards import installed_files
 from pqmeter.live import capture
 from support import listed, pqmeter
 from support.qemu import SIGNAL, signal_files

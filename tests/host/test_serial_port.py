@@ -10,7 +10,7 @@ import pytest
 from serial.urlhandler.protocol_loop import Serial as Loop
 
 from pqmeter import DeviceError
-from pqmeter.devices.serial_port import SerialPort
+from pqmeter.serial_port import SerialPort
 
 
 @pytest.fixture

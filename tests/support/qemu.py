@@ -10,8 +10,8 @@ from pathlib import Path
 from littlefs import LittleFS, UserContext
 
 from pqmeter import signals
-from pqmeter.devices.ads131m03_model import Ads131m03Model
-from pqmeter.devices.serial_port import SerialPort
+from pqmeter.devices.emulation.ads131m03_model import Ads131m03Model
+from pqmeter.serial_port import SerialPort
 from pqmeter_tools import bundle
 
 FLASH_BYTES, SECTOR = 4 << 20, 4096

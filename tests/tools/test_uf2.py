@@ -2,7 +2,7 @@ import struct
 
 import pytest
 
-from pqmeter.stock_image import stock_image
+from pqmeter.installing.stock_image import stock_image
 from pqmeter_tools import uf2
 
 

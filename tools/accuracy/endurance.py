@@ -6,7 +6,7 @@ import json
 import math
 
 from pqmeter import Reading, records, signals
-from pqmeter.devices.emulator import ADC_REFERENCE_V, adc_code
+from pqmeter.devices.emulation.pico import ADC_REFERENCE_V, adc_code
 from pqmeter.devices.unix_port import UnixPort
 from pqmeter.hil.cases.papers import grid
 from pqmeter.hil.cases.trial import FULL_SCALE, Bench, Case, Limit, Profile

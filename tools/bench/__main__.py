@@ -5,7 +5,7 @@ from multiprocessing import Pool
 
 import click
 
-from pqmeter.stock_image import stock_image
+from pqmeter.installing.stock_image import stock_image
 
 from . import gcc, report
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from pqmeter.devices.console import Console
-from pqmeter.devices.emulator import CLOCK_HZ, EmulatedPico
-from pqmeter.image import build_image
+from pqmeter.devices.emulation.pico import CLOCK_HZ, EmulatedPico
+from pqmeter.installing.image import build_image
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import PROFILES
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from pqmeter.devices.emulator import ADC_REFERENCE_V, Pins
+from pqmeter.devices.emulation.pico import ADC_REFERENCE_V, Pins
 from pqmeter.scaling import quantise, settings_for
 from pqmeter.signals import Grid, sample
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ

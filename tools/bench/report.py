@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from multiprocessing.pool import Pool
 
-from pqmeter.devices.emulator import CLOCK_HZ
+from pqmeter.devices.emulation.pico import CLOCK_HZ
 from pqmeter_firmware import front_end, kernel
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import ENGINES, PROFILES

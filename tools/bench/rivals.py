@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from pqmeter.devices.chip import CLOCK_HZ, Chip
-from pqmeter.image import with_micropython
+from pqmeter.devices.emulation.chip import CLOCK_HZ, Chip
+from pqmeter.installing.image import with_micropython
 from pqmeter_firmware import kernel
 from pqmeter_firmware.kernel.estimator import filters
 from pqmeter_firmware.layout import OMEGA_BITS, SAMPLE_RATE_HZ, VOLT_BITS

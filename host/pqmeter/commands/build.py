@@ -19,7 +19,7 @@ from .output import tell
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="OUT")
 def build(board: str, micropython: Path | None, output: Path) -> None:
     """Write the firmware: for a Pico one UF2 file, and for an ESP32 a folder of files."""
-    from .. import boards, image  # slow to load, and other commands seldom need them
+    from ..installing import boards, image  # slow to load, and other commands seldom need them
 
     if boards.board_description(board)["port"] == "rp2":
         firmware = image.build_image(board, micropython)

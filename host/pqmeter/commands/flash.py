@@ -13,10 +13,10 @@ from .output import progress_bar, tell
 @options.live_device
 def flash(board: str, device: str | None) -> None:
     """Install the meter on a board that runs MicroPython, keeping its settings."""
-    from .. import boards, flashing  # slow to load, and other commands seldom need them
     from ..devices import discovery, live
     from ..devices.console import Console
-    from ..devices.serial_port import SerialPort
+    from ..installing import boards, flashing  # slow to load, and other commands seldom need them
+    from ..serial_port import SerialPort
 
     family = boards.board_description(board)["port"]
     if device in live.SIMULATED:

@@ -12,7 +12,7 @@ from .exchange import Transport
 from .injection import Injector, Stream
 
 if TYPE_CHECKING:
-    from .emulator import EmulatedPico
+    from .emulation.pico import EmulatedPico
 
 Run = Callable[[Stream, Settings, str], Iterator[bytes]]
 
@@ -35,14 +35,14 @@ def connect(device: str) -> Transport:
         return UnixPort()
     if device == "emulator":
         return emulated_pico().uart  # costs the chip far fewer cycles than USB
-    from .serial_port import SerialPort
+    from ..serial_port import SerialPort
 
     return SerialPort(device)
 
 
 def emulated_pico() -> "EmulatedPico":
     try:
-        from .emulator import EmulatedPico
+        from .emulation.pico import EmulatedPico
     except ModuleNotFoundError as error:
         raise DeviceError(
             f"the emulator needs {error.name}: install pqmeter with its `emulator` extra"

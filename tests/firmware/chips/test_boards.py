@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pqmeter import Meter, signals
-from pqmeter.boards import board_description
+from pqmeter.installing.boards import board_description
 from pqmeter_firmware.settings.board import Setup
 from pqmeter_tools import bundle
 

@@ -13,8 +13,8 @@ import pytest
 
 import support
 from pqmeter import records
-from pqmeter.boards import board_description
-from pqmeter.devices import ads131m03_model
+from pqmeter.devices.emulation import ads131m03_model
+from pqmeter.installing.boards import board_description
 from pqmeter_tools import bundle
 from support import listed
 

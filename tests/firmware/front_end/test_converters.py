@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pqmeter import Meter, signals
-from pqmeter.devices.emulator import adc_code
+from pqmeter.devices.emulation.pico import adc_code
 from pqmeter_firmware.layout import (
     DROPPED,
     RING_CAPACITY,

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from pqmeter.devices.ads131m03_model import CLOCK, MODE, Ads131m03Model
+from pqmeter.devices.emulation.ads131m03_model import CLOCK, MODE, Ads131m03Model
 from pqmeter.signals import Grid
 from pqmeter_firmware.layout import BRIDGED, DROPPED
 from support.front import Front

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from pqmeter import signals
-from pqmeter.devices.serial_port import SerialPort
+from pqmeter.serial_port import SerialPort
 from support import browser, write_csv
 from support.commands import assert_one_line_error, invoke
 from support.pseudo_port import on_a_serial_port

@@ -10,7 +10,7 @@ import pytest
 from pqmeter import DeviceError, PqmeterError, signals
 from pqmeter.devices import direct
 from pqmeter.devices.console import Console
-from pqmeter.devices.emulator import adc_code
+from pqmeter.devices.emulation.pico import adc_code
 from pqmeter.hil import suites
 from pqmeter.hil.cases.trial import Stimulus
 from pqmeter.hil.dac import budget, circuit

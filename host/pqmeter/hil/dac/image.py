@@ -5,7 +5,7 @@ from pathlib import Path
 import pqmeter_rig
 from pqmeter_tools import bundle
 
-from ...image import with_micropython
+from ...installing.image import with_micropython
 
 # Of the meter's package.
 _SHARED = ("__init__", "layout", "links/__init__", "links/frames", "links/responder")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pqmeter_rig import protocol
 
-from ....devices.chip import Chip, SpiBus
+from ....devices.emulation.chip import Chip, SpiBus
 
 _I2C_BYTE_NS = 9 * 2500  # nine clocks at 400 kHz
 

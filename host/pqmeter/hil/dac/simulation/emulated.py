@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from pqmeter_rig.protocol import LDAC
 
-from ....devices.chip import Chip
-from ....devices.emulator import EmulatedPico
+from ....devices.emulation.chip import Chip
+from ....devices.emulation.pico import EmulatedPico
 from ..image import build_rig_image
 from ..rig import Rig
 from ..wired import WiredLoop

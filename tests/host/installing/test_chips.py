@@ -4,11 +4,12 @@ import struct
 
 import pytest
 
-from pqmeter import DeviceError, chips, flashing
-from pqmeter.boards import board_description
+from pqmeter import DeviceError
 from pqmeter.errors import PqmeterError
-from pqmeter.image import with_micropython
-from pqmeter.stock_image import stock_image
+from pqmeter.installing import chips, flashing
+from pqmeter.installing.boards import board_description
+from pqmeter.installing.image import with_micropython
+from pqmeter.installing.stock_image import stock_image
 from support import pqmeter
 
 

@@ -9,10 +9,10 @@ from contextlib import closing, contextmanager, nullcontext, redirect_stdout, su
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from ..errors import DeviceError
+from ..serial_port import SerialPort
 from . import chips
 from .boards import board_description, installed_files
-from .devices.serial_port import SerialPort
-from .errors import DeviceError
 
 OLDEST_MICROPYTHON = chips.OLDEST_MICROPYTHON
 MPY_VERSION = 0x306  # format 6.3, in the low ten bits of sys.implementation._mpy

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pqmeter_tools import uf2
 
+from ..errors import PqmeterError
 from . import chips
 from .boards import installed_files
-from .errors import PqmeterError
 from .stock_image import stock_image
 
 _PICO_W = b"Raspberry Pi Pico W with RP2040"

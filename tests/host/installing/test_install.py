@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 from pqmeter import signals
-from pqmeter.image import build_image
-from pqmeter.stock_image import stock_image
+from pqmeter.installing.image import build_image
+from pqmeter.installing.stock_image import stock_image
 from support import write_csv
 
-CHECKOUT = Path(__file__).parents[2]
+CHECKOUT = Path(__file__).parents[3]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

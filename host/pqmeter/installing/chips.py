@@ -4,7 +4,7 @@ import re
 
 from pqmeter_tools import uf2
 
-from .errors import DeviceError
+from ..errors import DeviceError
 
 SUPPORTED = {"rp2": "RP2040", "esp32": "ESP32"}  # by MicroPython's port
 OLDEST_MICROPYTHON = (1, 25)

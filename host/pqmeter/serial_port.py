@@ -10,7 +10,7 @@ import serial
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from ..errors import DeviceError
+from .errors import DeviceError
 
 BAUD = 115200
 _READ_PATIENCE_S, _WRITE_PATIENCE_S = 0.02, 2

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from ..boards import board_description
-from ..errors import DeviceError
-from ..image import build_image
+from ...errors import DeviceError
+from ...installing.boards import board_description
+from ...installing.image import build_image
 from .ads131m03_model import Ads131m03Model
 from .chip import CLOCK_HZ, Chip, SpiBus
 

@@ -12,9 +12,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from pqmeter import downloading
-from pqmeter import stock_image as stock
 from pqmeter.errors import PqmeterError
+from pqmeter.installing import downloading
+from pqmeter.installing import stock_image as stock
 
 NEWEST, CARRIED = b"the newest image", b"the carried image"
 NEWEST_PATH = f"/firmware/{stock.NEWEST_NAME}"

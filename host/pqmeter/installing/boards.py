@@ -5,8 +5,8 @@ from typing import Any
 
 from pqmeter_tools import bundle
 
+from ..errors import PqmeterError
 from . import chips
-from .errors import PqmeterError
 
 
 def board_description(board: str) -> dict[str, Any]:

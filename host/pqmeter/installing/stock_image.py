@@ -10,8 +10,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from ..errors import PqmeterError
 from .downloading import checked, download, download_from_index
-from .errors import PqmeterError
 
 # The newest release that the meter has been tested on.
 DOWNLOADS = "https://micropython.org/resources/firmware/"
