@@ -49,7 +49,7 @@ def readings_until(console, t_s):
     console.lines()
     last = b'{"type":"reading","t_s":%.4f' % t_s
     lines = lines_until(console, lambda line: line.startswith(last))
-    return records.readings(line for line in lines if line.startswith(b"{"))
+    return list(records.readings(line for line in lines if line.startswith(b"{")))
 
 
 def figures(console):

@@ -24,7 +24,7 @@ class Outbox:
     def send(self, text: bytes, awaited: bool = False) -> None:
         """Queue the lines, or drop and count them if the reader is too far behind."""
         lines = text.replace(b"\n", b"\r\n")
-        if self._end + len(lines) > _BACKLOG:
+        if not self._fits(len(lines)):
             self.dropped_lines += text.count(b"\n")
         else:
             self.buffer[self._end : self._end + len(lines)] = lines
@@ -32,7 +32,7 @@ class Outbox:
             self._awaited |= awaited
 
     def send_line(self, line: Line) -> None:
-        if self._end + line.length >= _BACKLOG:
+        if not self._fits(line.length + 1):
             self.dropped_lines += 1
             return
         if self._end + LONGEST <= _BACKLOG:
@@ -45,7 +45,7 @@ class Outbox:
 
     def reserve(self, count: int) -> int:
         """Where in `buffer` to write a line that a host awaits. Negative if it has no room."""
-        if self._end + count > _BACKLOG:
+        if not self._fits(count):
             self.dropped_lines += 1
             return -1
         self._end += count
@@ -92,6 +92,16 @@ class Outbox:
             self._start = self._end = 0
             self._awaited = False
         return taken > 0
+
+    def _fits(self, count: int) -> bool:
+        """A busy link never runs empty. So once half has gone, the rest moves to the front."""
+        buffer, gone = self.buffer, self._start
+        if self._end + count > _BACKLOG and 2 * gone >= self._end:
+            self._start, self._end = 0, self._end - gone
+            self._answer_start -= gone
+            for at in range(self._end):
+                buffer[at] = buffer[gone + at]
+        return self._end + count <= _BACKLOG
 
     def _put(self, byte: int) -> None:
         self.buffer[self._end] = byte

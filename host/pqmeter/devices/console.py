@@ -8,7 +8,7 @@ from pqmeter_firmware.settings.values import Settings
 from ..errors import DeviceError
 from .exchange import Transport
 
-PATIENCE_S = 2.0  # for each line of an answer
+PATIENCE_S = 2.0  # for the echo of a command
 TRIES = 3  # opening the port restarts some boards
 _CLEAR_LINE = b"\x15\r"
 _LONGEST_LINE = 8192
@@ -69,8 +69,9 @@ class Console:
                 self.answering = False
                 raise DeviceError("the board is at the MicroPython prompt; reset it, and see why")
             self._live.append(line)
-        answer = []
-        while (line := self._next_line(self.transport.now_s() + PATIENCE_S)) != b"ok":
+        # Live lines must not keep up the wait for an answer that the board had to drop.
+        answer, deadline = [], self.transport.now_s() + 3 * PATIENCE_S
+        while (line := self._next_line(deadline)) != b"ok":
             text = line.decode(errors="replace")
             if text.startswith("error: "):
                 raise RefusalError(f"the board refused `{command}`: {text.removeprefix('error: ')}")

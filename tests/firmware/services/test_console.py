@@ -197,3 +197,20 @@ def test_the_latest_event_is_listed_and_its_waveform_can_be_saved(board):
     dip_at = round((4.55 - float(start_s)) * 2000)
     peaks = [max(a for a, _, _ in part) / 2**23 for part in (samples[:dip_at], samples[dip_at:])]
     assert (len(samples), peaks) == (512, pytest.approx([0.615, 0.3075], abs=0.003))
+
+
+def test_a_link_that_never_runs_empty_drops_nothing(board):
+    board.ask(b"pause\r")
+    answer = board.ask(b"get\r")
+    board.usb.shown, board.usb.bytes_a_turn = b"", len(answer) - 10
+    for _ in range(40):
+        board.usb.typed = b"get\r"
+        board.app.turn(0)
+    board.run(0.05)
+    assert board.usb.shown.decode() == 40 * answer
+
+
+def test_an_answer_that_was_lost_is_asked_for_again():
+    lost = [b"ok\r\n"]
+    board = Board(lambda data: data.replace(lost.pop(), b"") if lost and lost[0] in data else data)
+    assert Console(board).ask("get rate") == ["rate=10"]
