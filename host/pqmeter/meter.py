@@ -1,19 +1,21 @@
-"""The reference meter as a library: samples in, typed records out."""
+"""The meter as a library: samples in, typed records out."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Literal
 
-from pqmeter_firmware.output import formats
 from pqmeter_firmware.settings.values import FIELDS
+from pqmeter_tools import webassembly
+from pqmeter_tools.compiled_meter import CompiledMeter
 
 from .records import Reading, Record, parse
-from .reference import firmware_meter
+from .reference import ReferenceMeter
 from .scaling import quantise, settings_for
 
 
 class Meter:
-    """The firmware's own code, run by CPython on samples taken at 2 kHz.
+    """The firmware's own code, on samples taken at 2 kHz.
 
     `full_scale_v` is the largest peak voltage that it takes without clipping. Events are judged
     against `nominal_v`, or else the first steady voltage. Further keywords are the settings of
@@ -31,15 +33,18 @@ class Meter:
     ) -> None:
         settings = settings_for(full_scale_v, nominal_frequency_hz, report_rate)
         changes = dict(map(_setting, more.items()), profile=profile, engine=engine)
-        self._meter = firmware_meter(settings.replace(**changes))
+        self._settings = settings.replace(**changes)
+        kind = CompiledMeter if webassembly.is_available() else ReferenceMeter
+        self._meter = kind(self._settings, "json")
+        self._due: deque[bytes] = deque()  # `records` may be left between two of one sample
 
     def update(self, sample: Sequence[float]) -> Reading | None:
         """Take the voltages of phases A, B and C at one instant. Returns a reading when due."""
         self._step(sample)
         reading = None
-        while record := self._meter.take():
-            if record.type == "reading":
-                reading = Reading.from_json(formats.line(record, "json"))
+        while self._due:
+            if (line := self._due.popleft()).startswith(b'{"type":"reading"'):
+                reading = Reading.from_json(line)
         return reading
 
     def measure(self, samples: Iterable[Sequence[float]]) -> Iterator[Reading]:
@@ -50,21 +55,20 @@ class Meter:
         """As `measure`, with the events, alarms and aggregates among the readings."""
         for sample in samples:
             self._step(sample)
-            yield from self._due()
+            yield from self._records()
 
     def finish(self) -> list[Record]:
         """Call after the last sample, for the events and intervals that are still open."""
-        self._meter.finish()
-        return list(self._due())
+        self._due += self._meter.finish()
+        return list(self._records())
 
     def _step(self, sample: Sequence[float]) -> None:
-        self._meter.put(*quantise(sample, self._meter.settings))
-        self._meter.step()
+        self._due += self._meter.step(*quantise(sample, self._settings))
 
-    def _due(self) -> Iterator[Record]:
-        while record := self._meter.take():
-            if typed := parse(formats.line(record, "json")):
-                yield typed
+    def _records(self) -> Iterator[Record]:
+        while self._due:
+            if record := parse(self._due.popleft()):
+                yield record
 
 
 def _setting(item: tuple[str, float | str]) -> tuple[str, int | str]:

@@ -4,8 +4,32 @@ from functools import cache, update_wrapper
 
 from pqmeter_firmware import kernel
 from pqmeter_firmware.measuring.meter import Meter
+from pqmeter_firmware.output import formats
 from pqmeter_firmware.settings.values import Settings
 from pqmeter_tools.engines import flattened, stateful_entries
+
+
+class ReferenceMeter:
+    """Each method gives the lines that fall due, as a `CompiledMeter`'s does."""
+
+    def __init__(self, settings: Settings, style: str) -> None:
+        self.meter = firmware_meter(settings)
+        self._style = style
+
+    def step(self, a: int, b: int, c: int) -> list[bytes]:
+        self.meter.put(a, b, c)
+        self.meter.step()
+        return self._lines()
+
+    def finish(self) -> list[bytes]:
+        self.meter.finish()
+        return self._lines()
+
+    def _lines(self) -> list[bytes]:
+        lines = []
+        while record := self.meter.take():
+            lines += formats.line(record, self._style).splitlines(keepends=True)  # CSV has few
+        return lines
 
 
 def firmware_meter(settings: Settings) -> Meter:

@@ -36,13 +36,19 @@ def quantise(sample: Sequence[float], settings: Settings) -> Codes:
     """As a converter would: beyond the full scale, it clips."""
     if len(sample) != 3 or not all(map(math.isfinite, sample)):
         raise ValueError(f"a sample is three finite voltages, not {sample}")
-    a, b, c = quantise_all([float(x) for x in sample], settings)
-    return a, b, c
+    per_volt = codes_per_volt(settings)
+    a, b, c = map(float, sample)
+    return _code(a * per_volt), _code(b * per_volt), _code(c * per_volt)
 
 
 def quantise_all(volts: Sequence[float], settings: Settings) -> list[int]:
-    per_volt = (10**9 << SAMPLE_BITS) / settings.full_scale_nv
-    scaled = [x * per_volt for x in volts]
-    if min(scaled) < SAMPLE_MIN or max(scaled) > SAMPLE_MAX:
-        scaled = [max(SAMPLE_MIN, min(SAMPLE_MAX, x)) for x in scaled]
-    return list(map(round, scaled))
+    per_volt = codes_per_volt(settings)
+    return [_code(x * per_volt) for x in volts]
+
+
+def codes_per_volt(settings: Settings) -> float:
+    return (10**9 << SAMPLE_BITS) / settings.full_scale_nv
+
+
+def _code(x: float) -> int:
+    return SAMPLE_MIN if x < SAMPLE_MIN else SAMPLE_MAX if x > SAMPLE_MAX else round(x)

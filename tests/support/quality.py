@@ -16,7 +16,7 @@ def codes(volts, settings=SETTINGS):
     return [v if isinstance(v, int) else quantise(v, settings) for v in volts]
 
 
-def printed(volts, style="json", device="reference", **changes):
+def printed(volts, style="json", device="compiled", **changes):
     settings = SETTINGS.replace(**changes)
     with devices.opened(device) as run:
         return [line for line in run(codes(volts, settings), settings, style) if line]

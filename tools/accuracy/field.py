@@ -29,7 +29,7 @@ def window(bench: Bench, seed: int, entry: dict[str, Any], fit: dict[str, Any]) 
     waveform = analysis.prepare(FOLDER / entry["files"][0], options)
     settings = waveform.settings.replace(report_rate=200, profile=bench.profile)
     samples = islice(waveform.codes(), round((fit["t1"] + 0.1) * SAMPLE_RATE_HZ))
-    with devices.opened("reference") as run:
+    with devices.opened("compiled") as run:
         every = records.readings(run(samples, settings, "json"))
         readings = [reading for reading in every if fit["t0"] <= reading.t_s <= fit["t1"]]
     judged = readings if is_settled(fit) else readings[-1:]

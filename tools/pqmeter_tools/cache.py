@@ -37,7 +37,8 @@ def remembered(name: str, make: Callable[[], T]) -> T:
 @cache
 def _fingerprint() -> str:
     digest = hashlib.sha256(importlib.util.MAGIC_NUMBER)
-    for path in (path for folder in SOURCES for path in sorted(folder.rglob("*.py"))):
+    paths = (path for folder in SOURCES for path in sorted(folder.rglob("*.*")))
+    for path in (path for path in paths if path.suffix in (".py", ".wat")):
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:24]
 

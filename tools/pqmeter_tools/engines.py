@@ -1,6 +1,9 @@
 """The kernel's two engines, flattened for CPython."""
 
+from array import array
+from collections.abc import Iterable
 from functools import cache
+from struct import pack
 from types import CodeType, ModuleType
 
 from pqmeter_firmware import kernel
@@ -20,6 +23,11 @@ def flattened(engine: str) -> ModuleType:
     module = ModuleType(f"{engine}_kernel")
     exec(remembered(module.__name__, lambda: _compiled(engine)), vars(module))
     return module
+
+
+def as_words(state: Iterable[float]) -> "array[int]":
+    """A flattened engine's state as machine code keeps it: a float's word is its bits."""
+    return array("i", b"".join(pack("f" if isinstance(x, float) else "i", x) for x in state))
 
 
 def _compiled(engine: str) -> CodeType:

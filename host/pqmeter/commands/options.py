@@ -35,10 +35,10 @@ live_device = click.option(
 )
 device = click.option(
     "--device",
-    default="reference",
+    default="compiled",
     show_default=True,
     metavar="DEV",
-    help="Where the meter runs: reference, micropython, emulator, or a serial port or URL.",
+    help="Where the meter runs: compiled, reference, micropython, emulator, a serial port or URL.",
 )
 report_rate = click.option(
     "--report-rate",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from pqmeter_firmware.settings.values import Settings
 
 from ..errors import DeviceError
-from . import direct
+from . import compiled, direct
 from .exchange import Transport
 from .injection import Injector, Stream
 
@@ -20,7 +20,9 @@ Run = Callable[[Stream, Settings, str], Iterator[bytes]]
 @contextmanager
 def opened(device: str) -> Iterator[Run]:
     """A function from samples, settings and a firmware format to the lines the device prints."""
-    if device == "reference":
+    if device == "compiled":
+        yield compiled.run
+    elif device == "reference":
         yield direct.run
     else:
         with closing(connect(device)) as transport, closing(Injector(transport)) as injector:

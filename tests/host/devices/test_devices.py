@@ -64,7 +64,7 @@ def test_with_the_float_engine_on_the_emulator_through_hostile_input(pico, profi
 )
 def test_on_whole_field_recordings(device, name, field_recording):
     command = "analyze", field_recording(name)["path"], "--format", "jsonl"
-    expected = pqmeter(*command).stdout
+    expected = pqmeter(*command, "--device", "reference").stdout
     assert expected.count(b"locked") > 50
     assert pqmeter(*command, "--device", device).stdout == expected
 

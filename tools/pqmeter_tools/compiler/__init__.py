@@ -1,9 +1,13 @@
 """Compiles the kernel's plain Python into one module with no calls and no allocation."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from types import ModuleType
+from typing import Any
 
+from ..snapshot import Symbols, function_name
 from .checked import Checked
 from .emit import Python, Viper32, Viper64
 from .floating import RoundedDouble, Single
@@ -14,6 +18,7 @@ from .prune import prune
 from .reals import with_conversions
 from .state import state_size
 from .thumb import Thumb
+from .wasm import Wasm, WasmSingle, linked
 from .wide import Wide
 from .xtensa import Xtensa, XtensaSingle
 
@@ -26,12 +31,15 @@ __all__ = [
     "Thumb",
     "Viper32",
     "Viper64",
+    "Wasm",
+    "WasmSingle",
     "Wide",
     "Xtensa",
     "XtensaSingle",
     "flat",
     "load",
     "translate",
+    "webassembly",
 ]
 
 
@@ -42,6 +50,21 @@ def translate(kernel: ModuleType, dialect: Python, names: Iterable[str] | None =
         if name != "State":
             parts.append(dialect.function(flat(kernel, name, dialect)))
     return "\n".join(parts)
+
+
+def webassembly(
+    specimen: object,
+    kernel: ModuleType,
+    dialects: Mapping[str, Wasm],
+    left_out: Collection[Callable[..., Any]] = (),
+) -> tuple[str, Symbols]:
+    """`specimen.run` and all that it calls. `dialects` has one for each entry of the kernel."""
+
+    def code(entry: str, name: str) -> str:
+        return dialects[entry].function(replace(flat(kernel, entry, dialects[entry]), name=name))
+
+    names = {entry: function_name(getattr(kernel, entry)) for entry in dialects}
+    return linked(specimen, {n: partial(code, entry, n) for entry, n in names.items()}, left_out)
 
 
 def flat(kernel: ModuleType, name: str, dialect: Python) -> Function:

@@ -14,7 +14,7 @@ from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import Settings
 
 from ... import analysis
-from ...devices import direct
+from ...devices import compiled
 from ...errors import PqmeterError
 from .entries import Entry, entry_from
 from .log_reader import LogError, LogReader, is_log
@@ -95,7 +95,7 @@ def _recording(
 
     def entries() -> Iterator[Entry]:
         nonlocal reached_s
-        for line in direct.run(waveform.codes(), settings, "json"):
+        for line in compiled.run(waveform.codes(), settings, "json"):
             members = json.loads(line)
             reached_s = max(reached_s, members["t_s"])
             if entry := entry_from(members):
