@@ -9,6 +9,7 @@ from click.core import ParameterSource
 
 from ..analysis import FileOptions
 from ..errors import PqmeterError
+from ..recordings import archives
 from .file_options import FILE, overridden, with_file_options, with_thresholds
 from .output import print_result, progress_bar, tell
 
@@ -60,6 +61,7 @@ def _check_outputs(file: Path, outputs: list[Path]) -> None:
     """Before the work, which can take a minute."""
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise PqmeterError("--output and --events name the same file")
+    file = archives.split(file)[0]
     halves = (".cfg", ".dat", ".CFG", ".DAT") if file.suffix.lower() in (".cfg", ".dat") else ()
     inputs = [path for path in (file, *map(file.with_suffix, halves)) if path.exists()]
     for path in outputs:

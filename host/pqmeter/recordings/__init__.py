@@ -10,28 +10,38 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from ..errors import RecordingError
+from . import archives, foreign
+from .atp import is_pl4, open_pl4
 from .channels import naming
 from .channels.choice import Choice, choose
 from .comtrade.files import is_cff, is_cfg, open_cff, open_pair
 from .decoding import binary
+from .foreign import FOREIGN
 from .loading import load
+from .matlab.layouts import open_mat
+from .matlab.variables import is_level_4, is_level_5
 from .recording import Recording
+from .sel import is_cev, open_cev
 from .source import Source
 from .tables.csv_file import open_csv
+from .tdms import is_tdms, open_tdms
 from .wav import is_wav, open_wav
 
-__all__ = ["Progress", "Recording", "no_progress", "opened", "read_recording", "read_source"]
+__all__ = [
+    "FOREIGN",
+    "Progress",
+    "Recording",
+    "no_progress",
+    "opened",
+    "read_recording",
+    "read_source",
+]
 
 # Gives a function that is told which fraction of the file has been read.
 Progress = Callable[[], AbstractContextManager[Callable[[float], None]]]
 
 SHORTEST_S = 0.025  # in which the meter can lock
 SMALL_BYTES = 1 << 21
-FOREIGN = {
-    b"PK\3\4": "a workbook or a zip archive; save it as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "a workbook; save it as CSV",
-    b"\x1f\x8b": "compressed; unpack it, or pipe it to standard input",
-}
 
 
 def no_progress() -> AbstractContextManager[Callable[[float], None]]:
@@ -81,23 +91,42 @@ def opened(path: str | PathLike[str]) -> Iterator[Source]:
 
 
 def _open(path: Path, files: ExitStack) -> Source:
-    stream = _seekable(path, files)
-    head = stream.read(1024)
+    file, member = archives.split(path)
+    stream = _seekable(file, files)
+    unpacker = archives.Unpacker(binary.bytes_left(stream), files)
+    source = _open_unpacked(*unpacker.unpack(file, stream, member), files)
+    source.notes[:0] = unpacker.notes
+    return source
+
+
+def _open_unpacked(path: Path, stream: IO[bytes], files: ExitStack) -> Source:
+    """By the content where a format has a mark, and else by the name."""
+    head, suffix = stream.read(1024), path.suffix.lower()
     stream.seek(0)
     if not head:
         raise RecordingError("the file is empty")
     if is_wav(head):
         return open_wav(stream)
-    if is_cff(head) or path.suffix.lower() == ".cff":
+    if is_cff(head) or suffix == ".cff":
         return open_cff(stream, files)
-    if path.suffix.lower() in (".cfg", ".dat"):
+    if suffix in (".cfg", ".dat"):
         return open_pair(path, files)
     if is_cfg(head):
         raise RecordingError("it is half of a COMTRADE pair, which must be files NAME.cfg and .dat")
-    for magic, what in FOREIGN.items():
-        if head.startswith(magic):
-            raise RecordingError(f"it is {what}")
-    return open_csv(stream)
+    foreign.refuse_by_content(head)
+    if is_tdms(head):
+        return open_tdms(stream)
+    if is_level_5(head) or is_level_4(head):
+        return open_mat(stream, files)
+    if is_pl4(head) or suffix == ".pl4":
+        return open_pl4(stream)
+    if is_cev(head) or suffix == ".cev":
+        return open_cev(stream)
+    try:
+        return open_csv(stream)
+    except RecordingError:
+        foreign.refuse_by_suffix(suffix)
+        raise
 
 
 def _seekable(path: Path, files: ExitStack) -> IO[bytes]:

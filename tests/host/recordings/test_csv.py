@@ -188,8 +188,7 @@ def test_options_override_a_capture(write):
     [
         ("", "empty"),
         (" \n\n", "empty"),
-        (b"\x89PNG\0\0\1" + bytes(range(99)), "binary data"),
-        (b"PK\3\4...", "save it as CSV"),
+        (b"\x89BIN\0\0\1" + bytes(range(99)), "binary data"),
         ("Dear reader,\nthis is a letter.\n", "not a waveform"),
         ("time,Va,Vb,Vc\n", "not a waveform"),
         ("time,Va,Vb,Vc\n0,1,2,3\n", "too short"),

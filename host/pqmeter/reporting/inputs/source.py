@@ -16,6 +16,7 @@ from pqmeter_firmware.settings.values import Settings
 from ... import analysis
 from ...devices import compiled
 from ...errors import PqmeterError
+from ...recordings import archives
 from .entries import Entry, entry_from
 from .log_reader import LogError, LogReader, is_log
 
@@ -45,7 +46,7 @@ def opened(
     with ExitStack() as files:
         try:
             stored = _stored(path, files)
-            stream = files.enter_context(stored.open("rb"))
+            stream = files.enter_context(archives.split(stored)[0].open("rb"))
         except OSError as error:
             raise PqmeterError(f"{name}: {error.strerror}") from error
         try:
