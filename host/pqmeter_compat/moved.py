@@ -214,7 +214,7 @@ MEMBERS: dict[str, dict[str, str]] = {
     "pqmeter.reporting.summary:Summary": {"digest": "accumulator", "incidents": "events"},
     "pqmeter.reporting.verdict:lasted": {"incident": "event"},
     "pqmeter.reporting.verdict:verdict": {"study": "summary"},
-    "pqmeter_tools.compiler.native.registers:Registers": {"arguments": "arrival"},
+    "pqmeter_tools.compiler.native.registers:Registers": {"arguments": "arrival", "low": "fetch"},
     "pqmeter_firmware.kernel.estimator.ekf:correct_phasors": {"lever": "sensitivity"},
     "pqmeter_firmware.kernel.estimator.ekf:correct_rotation": {"lever": "sensitivity"},
     "pqmeter_firmware.kernel.estimator.filters:Estimator": {

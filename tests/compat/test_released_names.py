@@ -27,9 +27,6 @@ def listed():
 RELEASED = list(listed())
 PATHS = {module.removesuffix(BOARD_ONLY) for module, _ in RELEASED}
 
-# Undocumented parts of the kernel compiler, which changed when it gained a second machine.
-WITHDRAWN = Path(__file__).with_name("withdrawn.txt").read_text().split()
-
 
 def homes(module):
     new = MODULES.get(module, module)
@@ -74,10 +71,7 @@ def test_a_released_module(module, lines):
                 assert_still_binds(released, present)
         except (AttributeError, TypeError, AssertionError) as error:
             broken[name] = f"{line}: {error}"
-    withdrawn = [each.partition(":")[2] for each in WITHDRAWN if each.startswith(f"{module}:")]
-    assert set(withdrawn) <= broken.keys(), "these work, so they are not withdrawn"
-    unlisted = [cause for name, cause in broken.items() if name not in withdrawn]
-    assert not unlisted, "\n".join(["mend these, or add them to the table:", *unlisted])
+    assert not broken, "\n".join(["mend these, or add them to the table:", *broken.values()])
 
 
 def test_the_table_holds_only_what_was_released():

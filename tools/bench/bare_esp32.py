@@ -76,7 +76,7 @@ def _caller() -> bytes:
         *(constant(SP, STACK_TOP), constant(mailbox, RAM)),
         *(constant(scratch, WINDOWS_ON), special(WSR_PS, scratch)),
         *(constant(scratch, 1), special(WSR_CPENABLE, scratch), special(RSYNC)),
-        *(waiting, access("l32i", 8, FUNCTION), Jump("beqz", waiting, (8,))),
+        *(waiting, access("l32i", 8, FUNCTION), Jump("beqz", waiting, operands=(8,))),
         *(constant(10, SELF), access("l32i", 11, COUNT), constant(12, 0), constant(13, ARGUMENTS)),
         *(special(RSR_CCOUNT, started), plain("callx8", 8), special(RSR_CCOUNT, scratch)),
         *(plain("sub", scratch, scratch, started), access("s32i", scratch, INSTRUCTIONS)),

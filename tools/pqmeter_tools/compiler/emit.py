@@ -50,18 +50,21 @@ class Python(Target):
     def parameter(self, name: str, kind: str) -> str:
         return f"{name}: {kind}"
 
+    def assigned(self, statement: Assign | Store) -> str:
+        return self.expression(statement.value)
+
     def block(self, body: list[Statement]) -> list[str]:
         return ["    " + line for statement in body for line in self.statement(statement)]
 
     def statement(self, statement: Statement) -> Iterator[str]:
         text = self.expression
         match statement:
-            case Assign(target, value) if text(target) != text(value):
-                yield f"{text(target)} = {text(value)}"
+            case Assign(target) if text(target) != self.assigned(statement):
+                yield f"{text(target)} = {self.assigned(statement)}"
             case Load(target, buffer, index):
                 yield f"{text(target)} = {self.load(f'{buffer.name}[{text(index)}]')}"
-            case Store(buffer, index, value):
-                yield f"{buffer.name}[{text(index)}] = {text(value)}"
+            case Store(buffer, index):
+                yield f"{buffer.name}[{text(index)}] = {self.assigned(statement)}"
             case Branch(condition, then, otherwise):
                 first, second = self.block(then), self.block(otherwise)
                 if not first:

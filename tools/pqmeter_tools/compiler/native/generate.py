@@ -40,7 +40,7 @@ class Generator(Registers, Generic[Instruction]):
         """A step that has no result."""
 
     @abstractmethod
-    def compare(self, step: Step, label: Label) -> Jump:
+    def jump_for(self, step: Step, label: Label) -> Jump:
         """Prepare for a conditional jump, and return it."""
 
     def take(self, step: Step) -> None:
@@ -72,7 +72,7 @@ class Generator(Registers, Generic[Instruction]):
             return
         if label not in self.expected:
             self.release(label.stored, label.live)
-        jump = Jump("always", label) if step.name == "always" else self.compare(step, label)
+        jump = Jump("always", label) if step.name == "always" else self.jump_for(step, label)
         wanted = self.expected.setdefault(label, self.at(label))
         before, start = self.now.copy(), len(self.code)
         self.conform(label, wanted)
@@ -81,7 +81,9 @@ class Generator(Registers, Generic[Instruction]):
             self.code.append(jump)
         else:
             past = Label()
-            self.code.insert(start, Jump(self.opposite[jump.condition], past, jump.operands))
+            self.code.insert(
+                start, Jump(self.opposite[jump.condition], past, operands=jump.operands)
+            )
             self.code += [Jump("always", label), past]
 
     def operands(self, step: Step) -> list[int]:
@@ -115,7 +117,7 @@ class Generator(Registers, Generic[Instruction]):
         empty = [r for r in bank if self.now.registers[r] is None]
         choices = [r for r in ended + empty if r in bank and r != besides]
         if not choices:
-            return self.free(bank, sources)
+            return self.free(sources, bank=bank)
         names = step.target, self.copied_to.get(step.target, step.target)
         wanted = [r for p in self.expected.values() for r in choices if p.registers[r] in names]
         return (wanted or choices)[0]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence, Sized
 from itertools import accumulate
 from typing import TypeVar
 
-from .steps import Label
+from .steps import Jump, Label
 
 Item = TypeVar("Item")
 Piece = TypeVar("Piece", bound=Sized)
@@ -21,6 +21,9 @@ def lay_out(
         pieces = [encoded(item, place, labels) for item, place in zip(items, places, strict=True)]
         moved = list(accumulate(map(len, pieces), initial=start))[:-1]
         if moved == places:
+            for item, piece in zip(items, pieces, strict=True):
+                if isinstance(item, Jump):
+                    item.size = len(piece)
             return pieces
         places = moved
         labels = {x: place for x, place in zip(items, places, strict=True) if isinstance(x, Label)}

@@ -61,12 +61,14 @@ class Registers(ABC):
         """A register of its bank that holds the value. The busy ones are left as they are."""
         register = self.find(value)
         if register is None or register not in self.bank(value):
-            register = self.free(self.bank(value), busy, parking)
+            register = self.free(busy, parking, self.bank(value))
             self.fill(register, value)
         return register
 
-    def free(self, bank: Sequence[int], busy: Collection[int] = (), parking: bool = True) -> int:
-        """A register of the bank, emptied."""
+    def free(
+        self, busy: Collection[int] = (), parking: bool = True, bank: Sequence[int] = ()
+    ) -> int:
+        """A register of the bank, emptied. By default, one for integers."""
 
         def spareness(register: int) -> int:
             value = self.now.registers[register]
@@ -75,7 +77,7 @@ class Registers(ABC):
             distance = self.next_use(value, self.position) - self.position
             return distance if self.is_only_copy(register) else 2 * distance
 
-        register = max((r for r in bank if r not in busy), key=spareness)
+        register = max((r for r in bank or self.bank(0) if r not in busy), key=spareness)
         self.vacate(register, self.refuges(self.now.registers[register]) if parking else ())
         return register
 

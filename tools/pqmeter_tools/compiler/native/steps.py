@@ -29,7 +29,8 @@ class Label:
 class Jump:
     condition: str  # or "always"
     label: Label
-    operands: tuple[int, ...] = ()  # of a jump that makes its own comparison
+    size: int = 1  # of its code, once that is laid out
+    operands: tuple[int, ...] = field(default=(), kw_only=True)  # if it makes its own comparison
 
 
 @dataclass
@@ -47,8 +48,8 @@ class Step:
     number: int = 0
     label: Label | None = None
     origin: str = ""
-    has_effect: bool = False  # besides its result
     live: frozenset[Variable] = field(default=frozenset(), repr=False)  # after the step
+    has_effect: bool = False  # besides its result
 
 
 def with_liveness(steps: list[Step]) -> list[Step]:

@@ -81,6 +81,7 @@ class Literal:
 
     register: int
     word: int
+    size = 5  # in halfwords
 
 
 Item = int | Jump | Literal | Label
@@ -94,7 +95,7 @@ def constant(register: int, value: int) -> list[Item]:
         ways.append([*_built(register, -value), pair("negs", register, register)])
     ways.append([*_built(register, ~value % (1 << 32)), pair("mvns", register, register)])
     best = min(ways, key=len)
-    return [*best] if len(best) <= 4 else [Literal(register, value % (1 << 32))]
+    return [*best] if len(best) < Literal.size else [Literal(register, value % (1 << 32))]
 
 
 def _built(register: int, value: int) -> list[int]:

@@ -121,19 +121,23 @@ class Generator(generate.Generator[int | Literal]):
                 return register
         return None
 
-    def compare(self, step: Step, label: Label) -> Jump:
+    def jump_for(self, step: Step, label: Label) -> Jump:
+        return Jump(self.compare(step), label)
+
+    def compare(self, step: Step) -> str:
+        """Set the flags, and return the condition to jump on."""
         if len(step.sources) == 2:
             first, second = (self.find(value) for value in step.sources)
             if first is None or second is None:
                 first, second = self.operands(step)
             self.code.append(pair("cmp", first, second))
-            return Jump(step.name, label)
+            return step.name
         is_flagged = self.flagged == (step.sources[0], len(self.code))
         if is_flagged and step.number == 0 and step.name in BY_SIGN:
-            return Jump(BY_SIGN[step.name], label)
+            return BY_SIGN[step.name]
         register = self.fetch(step.sources[0])
         self.code.append(with_byte("cmp", register, step.number))
-        return Jump(step.name, label)
+        return step.name
 
     def cost_to_destroy(self, step: Step, value: Value) -> int:
         return 0 if self.ends(step, value) else 2 if self.holding(value) else 1

@@ -45,7 +45,7 @@ def _unpack(word: int, exponent: int, if_zero: Label) -> list[Item]:
         with_number("slli", word, word, 32 - FRACTION_BITS),
         plain("ssr", ONE),
         plain("src", word, SPARE, word),
-        Jump("beqz", if_zero, (word,)),
+        Jump("beqz", if_zero, operands=(word,)),
         plain("nsau", SPARE, word),
         plain("sub", exponent, exponent, SPARE),
         plain("ssl", SPARE),
@@ -67,7 +67,7 @@ def _divide() -> list[Item]:
     return [
         plain("sub", EXPONENT, EXPONENT, Y_EXPONENT),
         with_number("addi", EXPONENT, EXPONENT, BIAS - 1),
-        Jump("bge", at_least_one, (X, Y)),
+        Jump("bge", at_least_one, operands=(X, Y)),
         plain("add", X, X, X),
         with_number("addi", EXPONENT, EXPONENT, -1),
         at_least_one,
@@ -88,12 +88,12 @@ def _round() -> list[Item]:
         plain("ssr", SPARE),
         plain("src", LOST, QUOTIENT, ZERO),
         plain("srl", QUOTIENT, QUOTIENT),
-        Jump("bgez", down, (LOST,)),  # under a half
+        Jump("bgez", down, operands=(LOST,)),  # under a half
         plain("add", LOST, LOST, LOST),  # what there is beyond a half
         plain("or", LOST, LOST, X),
         plain("and", SPARE, QUOTIENT, ONE),
         plain("or", LOST, LOST, SPARE),
-        Jump("beqz", down, (LOST,)),
+        Jump("beqz", down, operands=(LOST,)),
         with_number("addi", QUOTIENT, QUOTIENT, 1),
         down,
     ]

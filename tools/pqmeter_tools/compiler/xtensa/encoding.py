@@ -164,7 +164,7 @@ def _encoded(pool: dict[int, int], item: Item, place: int, labels: Mapping[Label
             return _bytes(0x35 | (labels[label] - (place + 4 & ~3) >> 2 & 0x3FFFF) << 6)
         case Jump("always", label):
             return _jump(labels[label] - place - 4)
-        case Jump(name, label, operands):
+        case Jump(name, label, operands=operands):
             return _branch(name, operands, labels[label] - place - 4)
     return item
 

@@ -79,15 +79,17 @@ class Generator(generate.Generator[bytes | Literal | Call | Alignment]):
         if step.name == "label":
             self.shift = None
 
-    def compare(self, step: Step, label: Label) -> Jump:
+    def jump_for(self, step: Step, label: Label) -> Jump:
         operands = self.operands(step)
         if operands[0] in FLOAT:
             test, branch = FLOAT_TESTS[step.name]
             self.code.append(plain(test, *operands))
             return Jump(branch, label)
         if len(operands) == 2:
-            return Jump(f"b{step.name}", label, (*operands,))
-        return Jump(f"b{step.name}{'i' if step.number else 'z'}", label, (*operands, step.number))
+            return Jump(f"b{step.name}", label, operands=(*operands,))
+        return Jump(
+            f"b{step.name}{'i' if step.number else 'z'}", label, operands=(*operands, step.number)
+        )
 
     def perform(self, step: Step) -> None:
         value, address = self.operands(step)
@@ -122,7 +124,7 @@ class Generator(generate.Generator[bytes | Literal | Call | Alignment]):
         target = self.destructible(step, first, others)
         if step.name == "carry":
             past, carry = Label(), with_number("addi", target, target, step.number)
-            self.code += [Jump("bgeu", past, (*others,)), carry, past]
+            self.code += [Jump("bgeu", past, operands=(*others,)), carry, past]
         elif step.name == "movltz":
             self.code.append(plain("movltz", target, *others))
         else:

@@ -44,7 +44,10 @@ def epilogue() -> list[Item]:
 def _check(count: int) -> list[Item]:
     """A wrong call raises MicroPython's own TypeError."""
     wrong, right = Label(), Label()
-    shortcut = [Jump("bnez", wrong, (KEYWORDS,)), Jump("beqi", right, (COUNT, count))]
+    shortcut = [
+        Jump("bnez", wrong, operands=(KEYWORDS,)),
+        Jump("beqi", right, operands=(COUNT, count)),
+    ]
     return [
         *(shortcut if count in BRANCH_CONSTANTS else []),
         wrong,
@@ -65,14 +68,14 @@ def _convert() -> list[Item]:
         plain("addx4", SPARE, COUNT, ARGUMENTS),
         with_number("l32i", SPARE, SPARE, 0),
         with_number("srai", FIRST, SPARE, 1),
-        Jump("bbs", converted, (SPARE, 0)),
+        Jump("bbs", converted, operands=(SPARE, 0)),
         plain("mov", FIRST, SPARE),
         constant(SECOND, POINTER),
         *_call(FROM_OBJECT),
         converted,
         plain("addx4", SPARE, COUNT, SP),
         with_number("s32i", FIRST, SPARE, 1),
-        Jump("bnez", again, (COUNT,)),
+        Jump("bnez", again, operands=(COUNT,)),
     ]
 
 
