@@ -42,7 +42,7 @@ class ADC:
 class SPI:
     def __init__(self, *arguments, **options):
         self.real, self.command = machine.SPI(*arguments, **options), 0
-        self.job = self.real.readinto, ticks_us, contents("frames.bin"), DataReady.times
+        self.job = self.real.readinto, contents("frames.bin"), DataReady.counts
 
     def write_readinto(self, sent, received):
         answer, self.command = REGISTERS.get(self.command, 0), sent[0] << 8 | sent[1]
@@ -51,25 +51,27 @@ class SPI:
 
     @micropython.viper
     def readinto(self, frame):
-        real, clock, frames, times = self.job
-        words, source, started = ptr32(frame), ptr32(frames), ptr32(times)
-        tick = (int(clock()) - started[0]) // 500
+        real, frames, counts = self.job
+        words, source, count = ptr32(frame), ptr32(frames), ptr32(counts)
         real(frame)
-        at = 4 * (40 if tick == started[1] else tick % 40)  # the last frame says "not ready"
+        at = 4 * (40 if count[0] == count[1] else count[0] % 40)  # the last says "not ready"
         for n in range(4):
             words[n] = source[at + n]
-        started[1] = tick
+        count[1] = count[0]
 
 
 class DataReady:
-    times = array("i", [0, 0])  # when it started, and the last tick that was read
+    counts = array("i", [0, 0])  # of the samples that are made, and of those that are read
 
     def irq(self, handler, trigger=None):
+        def convert(pin):
+            self.counts[0] += 1
+            handler(pin)
+
         timer = machine.Timer(1)
         timer.deinit()
         if handler:
-            self.times[0], self.times[1] = ticks_us(), 0
-            timer.init(freq=2000, callback=handler)
+            timer.init(freq=2000, callback=convert)
 
 
 class Pins:

@@ -40,6 +40,7 @@ _MEAN = 2  # over about 256 ticks, in 256ths of a microsecond
 _CLOCK_REGISTER = 3
 
 _STEPS_IN_A_TURN = 32
+_FIRST_TICK_MS = 2
 
 
 class InterruptSampler(Sampler):
@@ -70,9 +71,10 @@ class InterruptSampler(Sampler):
         self._converter.connect(front, meter.samples)
         self._job = self._job_for(meter, self._converter)
         self._pace = pace = self._converter.pace or self._timer
+        self._description = f"timer={pace.name}{self._converter.remark}"
         self.collect_garbage()
         pace.start(self._interrupt)
-        self._description = f"timer={pace.name}{self._converter.remark}"
+        self.rest(_FIRST_TICK_MS)  # it sets the pace, so nothing may delay it
 
     def tap(self, tap: "array[int] | None") -> None:
         job = self._job

@@ -59,9 +59,7 @@ def wait_for_converter(state: State, samples: Words, now_us: int) -> None:
 
 
 def keep_time(state: State, samples: Words, late: int, frames: int) -> None:
-    """The time due follows the promptest frames: it creeps later, and each early one pulls it."""
-    nudge = -2 if late < 0 else 1 if frames & 3 == 0 else 0
-    pacing.move(state.pacer, PERIOD_US + nudge)
+    pacing.move(state.pacer, PERIOD_US + pacing.creep(late, frames))
     if state.doubt == UNCOUNTED:
         missed = at_least(late + MARGIN_US, 0) // PERIOD_US
         pacing.move(state.pacer, missed * PERIOD_US)

@@ -6,7 +6,7 @@ from math import tau
 from ..kernel.fixed import ONE, cmul, dot
 from ..kernel.rings import Words
 from ..layout import NOW_US, SAMPLE_BITS, SAMPLE_RATE_HZ, UNIT_BITS
-from .pacing import ticks_missed
+from . import pacing
 from .state import State, count_lost, queue
 
 LOOP = 10 * SAMPLE_RATE_HZ  # whole cycles, so the turn starts afresh and its errors never add up
@@ -25,10 +25,12 @@ A, B, C = (  # conjugated, as `dot` wants them
 
 
 def put_demo(state: State, words: Words, samples: Words) -> None:
-    missed = ticks_missed(state.pacer, words[NOW_US])
+    late = pacing.lateness(state.pacer, words[NOW_US])
+    missed = pacing.ticks_missed(state.pacer, words[NOW_US])
     if missed >= 0:
         count_lost(state, samples, missed)
         tick = state.demo_tick
+        pacing.move(state.pacer, pacing.creep(late, tick))
         turn = (ONE, 0) if tick == 0 else state.demo_turn
         a, b, c = dot(turn, A, UNIT_BITS), dot(turn, B, UNIT_BITS), dot(turn, C, UNIT_BITS)
         queue(state, samples, (a >> 1 if tick >= DIP_FROM and tick < DIP_TO else a, b, c), 0)

@@ -21,6 +21,14 @@ def move(pacer: Pacer, us: int) -> None:
     pacer.due_us = pacer.due_us + us & TICKS_MASK
 
 
+def creep(late: int, count: int) -> int:
+    """Microseconds by which the time due follows a pace that has a clock of its own.
+
+    It keeps to the promptest calls: it creeps later, and each early one pulls it back.
+    """
+    return -2 if late < 0 else 1 if count & 3 == 0 else 0
+
+
 def ticks_missed(pacer: Pacer, now_us: int) -> int:
     """Negative if this tick is not due: a Timer makes up missed calls in a burst, too late."""
     late = lateness(pacer, now_us) + PERIOD_US // 2

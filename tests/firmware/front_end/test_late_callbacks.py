@@ -8,7 +8,8 @@ import pytest
 
 from pqmeter.devices.emulation.ads131m03_model import CLOCK, MODE, Ads131m03Model
 from pqmeter.signals import Grid
-from pqmeter_firmware.layout import BRIDGED, DROPPED
+from pqmeter_firmware import front_end
+from pqmeter_firmware.layout import BRIDGED, DROPPED, HEAD, TAIL
 from support.front import Front
 
 GRID = Grid(50.2, 0.7, 0.03j, 0.01)
@@ -122,3 +123,13 @@ def test_one_damaged_frame_is_bridged_and_two_make_a_gap():
     front = read_ads131m03(range(0, 100_000, 500), damaged_at=(50, 100, 101))
     assert [lost for lost in front.lost() if lost] == [BRIDGED, BRIDGED, 12]
     assert max(errors(front, 1.2, (FIRST_SAMPLE - 1) / 2000)) < 1e-3  # the wrong bit is 0.3
+
+
+@pytest.mark.parametrize("ppm", [-200, 200])
+def test_the_demo_loses_nothing_to_a_timer_that_drifts(ppm):
+    state, ring, rng = front_end.State(), [0] * (4 + 4 * 128), random.Random(0)
+    for tick in range(6000):
+        now_us = round(500 * tick * (1 + ppm * 1e-6)) + rng.choice([0, 0, 10, 150])
+        front_end.put_demo(state, [now_us], ring)
+        ring[TAIL] = ring[HEAD]
+    assert (state.demo_tick, ring[DROPPED]) == (6000, 0)

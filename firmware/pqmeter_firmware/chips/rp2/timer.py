@@ -1,5 +1,7 @@
 """The RP2040's hard 2 kHz interrupt."""
 
+import sys
+
 import rp2
 from machine import Timer
 
@@ -19,18 +21,18 @@ class Rp2Timer(Pace):
     clock_register = 0x40054028  # TIMERAWL
 
     def __init__(self) -> None:
+        # Before MicroPython 1.26 a Timer is always soft.
+        self.name = "hard" if sys.implementation.version[:2] >= (1, 26) else "pio"
         self._timer = Timer(-1)
         self._state_machine: rp2.StateMachine | None = None
 
     def start(self, handler: "Handler") -> None:
-        try:
+        if self.name == "hard":
             self._timer.init(freq=SAMPLE_RATE_HZ, callback=handler, hard=True)
-            self.name = "hard"
-        except TypeError:  # before MicroPython 1.26 a Timer is always soft
+        else:
             self._state_machine = self._state_machine or _pio_timer()
             self._state_machine.irq(handler, hard=True)
             self._state_machine.active(1)
-            self.name = "pio"
 
     def stop(self) -> None:
         self._timer.deinit()
