@@ -86,6 +86,7 @@ class Unpacker:
                     path = self._store(packed, folder, PurePosixPath(each).name)
         if not wanted:
             self.notes.append(f"{name!r} is read from the archive")
+            self._files.enter_context(_faults_put_to(name))
         return path, rest
 
     def _folder(self) -> Path:
@@ -102,6 +103,14 @@ class Unpacker:
                 self._allowance.spend(len(chunk))
                 file.write(chunk)
         return path
+
+
+@contextmanager
+def _faults_put_to(member: str) -> Iterator[None]:
+    try:
+        yield
+    except RecordingError as error:
+        raise RecordingError(f"{member!r}: {error}") from error
 
 
 @contextmanager

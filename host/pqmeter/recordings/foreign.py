@@ -54,7 +54,7 @@ _PATTERNS = {
     rb"BZh\d1AY&SY": _archive("bzip2"),
     rb".{257}ustar[ \0]": _archive("tar"),
     rb"(#9\d{9})?WAVEDESC": _vendors("a LeCroy waveform"),
-    rb"MATLAB.{118}\x00\x02IM": "a MAT-file of version 7.3; save it again with save -v7",
+    rb"MATLAB.{118}\x00\x02IM": "a MAT-file of version 7.3; save its arrays with save -v7",
     rb"Title:.*\nPlotname:|T\0i\0t\0l\0e\0:\0.*P\0l\0o\0t\0n\0": _vendors("a SPICE raw file"),
     rb".*Date: *\d+/\d+/\d+ +Time:.*[\r\n]FID=SEL-": (
         "an SEL event report for reading by eye; fetch it with the relay's CEV command"

@@ -100,7 +100,7 @@ REFUSED = {
     "password": ("a.zip", with_a_password(zipped({"a.csv": TABLE}))),
     "Deflate": ("a.zip", zipped({"a.csv": TABLE}, zipfile.ZIP_BZIP2)),
     "no recording": ("a.zip", zipped({})),
-    "needs 7.dat": ("a.zip", zipped({"7.cfg": CFG})),
+    "'7.cfg': COMTRADE needs 7.dat": ("a.zip", zipped({"7.cfg": CFG})),
     "times over": ("a.gz", gzipped(gzipped(gzipped(gzipped(gzipped(TABLE)))))),
     "expands": ("a.zip", zipped({"a.gz": gzipped(bytes(2 << 20))})),
     "PQDIF": ("a", gzipped(uuid.UUID("4a111440-e49f-11cf-9900-505144494600").bytes_le)),

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from pqmeter import RecordingError, analysis
+from pqmeter.analysis import FileOptions
 from support.forking import run_forked
 from support.other_formats import cev, mat, pl4, tdms, zipped
 from support.recording_files import cfg, dat, even, table, wav, wave
@@ -48,12 +49,15 @@ SCALED |= {f"NI_Scale[0]_Polynomial_Coefficients[{n}]": float(n) for n in range(
 SCOPE = {"s": {"time": TIMES, "signals": {"values": VOLTS, "label": "Vabc"}}, "fs": 1000}
 UNTIMED = re.sub(rb"(?m)^[^,]*,", b"", TABLE)
 DATED = table(TIMES, lambda t: f"2024-02-01 10:00:{t:06.3f}").encode()
+CAPTURE = b'# pqmeter capture 1 {"full_scale_nv": 500000000000, "nominal_hz": 50}\n'
+OPTIONS = [None] * 4 + [FileOptions(rate_hz=1000), FileOptions(["2"], connection="single-phase")]
 SAMPLES = {
     "table": {"a.csv": TABLE},
     "semicolons": {"a.csv": TABLE.replace(b",", b";").replace(b".", b",")},
     "UTF-16": {"a.csv": TABLE.decode().replace(",", "\t").encode("utf-16")},
     "dates": {"a.csv": DATED},
     "oscilloscope": {"a.csv": b"Model,X\nSample Interval,1e-3\n" + UNTIMED},
+    "capture": {"a.csv": CAPTURE + table(even(2000, 0.03)).encode()},
     "ASCII": comtrade("ASCII"),
     "BINARY": comtrade("BINARY", "2\n1000,30\n1000,60"),
     "FLOAT32": comtrade("FLOAT32", "0\n0,60"),
@@ -105,10 +109,10 @@ def fuzz(folder, kind, seeds):
     files = SAMPLES[kind]
     path = folder / next(iter(files))
 
-    def read(changed):
+    def read(changed, options=None):
         for name, content in (files | changed).items():
             (folder / name).write_bytes(content)
-        waveform = analysis.prepare(path)
+        waveform = analysis.prepare(path, options)
         counts = (item if isinstance(item, int) else 1 for item in waveform.codes())
         assert sum(counts) == waveform.length
 
@@ -124,7 +128,7 @@ def fuzz(folder, kind, seeds):
         signal.setitimer(signal.ITIMER_PROF, HANG_S)
         lines = 1
         try:
-            read({name: damaged(files[name], rng)})
+            read({name: damaged(files[name], rng)}, rng.choice(OPTIONS))
         except RecordingError as error:
             lines = len(str(error).splitlines())
         except BaseException as error:

@@ -71,6 +71,13 @@ def test_files_from_matlab_read_as_scipy_reads_them(kind):
     assert compared >= 4
 
 
+def test_a_structure_gives_its_name_and_unit(stored):
+    fields = [("Data", object), ("Name", object), ("Unit", object)]
+    signals = np.array([(v, name, "kV") for name, v in VECTORS.items()], fields)
+    recording = read_recording(stored("a.mat", mat({"run": {"X": {"Data": T}, "Y": signals}})))
+    assert (recording.names, recording.unit) == (list(VECTORS), "kV")
+
+
 def test_the_time_vector_settles_which_way_a_matrix_lies(stored):
     with opened(stored("a.mat", mat({"t": T[:60], "v": np.tile(V[:60], 30)}))) as source:
         assert len(source.channels) == 90

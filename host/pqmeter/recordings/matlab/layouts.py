@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 WIDE = 64  # columns, beyond which the shape alone leaves a doubt about a matrix
 MOST_CLOCKS = 500  # each array is compared with each
+LABELS = ("label", "Name", "name")  # Simulink's field, then those of dSPACE and others
+UNITS = ("Unit", "unit", "Units", "units")
 
 _RATE = re.compile(r"(?i)f_?s|sr|f_?samp\w*|sampl\w*?(rate|freq(uency)?)(_?hz)?")
 _INTERVAL = re.compile(r"(?i)t_?s|dt|delta_?t|tinterval|xinc\w*|sampl\w*?(interval|period|time)")
@@ -46,7 +48,7 @@ def _signals(workspace: Workspace, notes: list[str]) -> Iterator[Signal]:
     arrays = [a for a in arrays if max(a.shape) >= SHORTEST]
     if sum(math.prod(a.shape) // max(a.shape) for a in arrays) > limits.CHANNELS:
         raise RecordingError(f"it holds over {limits.CHANNELS} signals; save the voltages alone")
-    vectors = {a.place: _columns(a, max(a.shape), "")[0] for a in arrays if len(_sides(a)) == 1}
+    vectors = {a.place: _columns(a, max(a.shape))[0] for a in arrays if len(_sides(a)) == 1}
     rising = {place: series for place, series in vectors.items() if rises(series)}
     named = {place: series for place, series in rising.items() if is_named_time(place[-1])}
     clocks: dict[int, dict[Place, Series]] = defaultdict(dict)
@@ -60,7 +62,7 @@ def _signals(workspace: Workspace, notes: list[str]) -> Iterator[Signal]:
     for numbers, name in zip(arrays, _names(arrays, workspace.texts), strict=True):
         sides = _sides(numbers)
         length = max(sides, key=lambda side: (side in clocks, side))
-        columns = _columns(numbers, length, name)
+        columns = _columns(numbers, length, name, _beside(numbers.place, workspace.texts, UNITS))
         if len(columns) > WIDE or len(set(sides)) < len(sides):
             notes.append(f"{name} is taken as {len(columns)} signals of {length} samples")
         edges = [*columns[:2], columns[-1]] if len(columns) > 1 else []
@@ -79,7 +81,7 @@ def _sides(numbers: Numbers) -> list[int]:
     return [side for side in numbers.shape if side != 1]
 
 
-def _columns(numbers: Numbers, length: int, name: str) -> list[Series]:
+def _columns(numbers: Numbers, length: int, name: str = "", unit: str = "") -> list[Series]:
     """The signals of that length, which run down the columns or else along the rows."""
     width = math.prod(numbers.shape) // length
     if width > limits.CHANNELS:
@@ -91,21 +93,28 @@ def _columns(numbers: Numbers, length: int, name: str) -> list[Series]:
             for at in range(0, length, BLOCK):
                 yield numbers.read(index * apart + at * stride, min(BLOCK, length - at), stride)
 
-        return Series(f"{name}_{index + 1}", "", length, blocks)
+        return Series(f"{name}_{index + 1}", unit, length, blocks)
 
     return [series(n) for n in range(width)] if width > 1 else [replace(series(0), name=name)]
 
 
 def _names(arrays: Sequence[Numbers], texts: dict[Place, str]) -> list[str]:
-    """Simulink's label, or else the shortest that tells an array from the others."""
+    """Its label, or else the shortest that tells an array from the others."""
     choices = []
     for place in (numbers.place for numbers in arrays):
-        label = texts.get((*place[:-1], "label"), "") if place[-1] == "values" else ""
+        label = _beside(place, texts, LABELS)
         path = [part for part in place if part not in ("signals", "values")] or list(place)
         last = path[-1] if not path[-1].isdigit() else ".".join(path)
         choices.append((label.strip("<>").replace(",", " ") or last, ".".join(path)))
     uses = Counter(short for short, _ in choices)
     return [short if uses[short] == 1 else full for short, full in choices]
+
+
+def _beside(place: Place, texts: dict[Place, str], fields: Sequence[str]) -> str:
+    """A text that describes the samples in the same structure."""
+    if len(place) < 2 or place[-1].lower() not in ("values", "data"):
+        return ""
+    return next(filter(None, (texts.get((*place[:-1], field)) for field in fields)), "")
 
 
 def _rates(arrays: Sequence[Numbers]) -> Iterator[tuple[Place, tuple[float, str]]]:
