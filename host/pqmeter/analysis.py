@@ -1,17 +1,16 @@
 """Fits a recording to the meter: its scale, its nominal values and its sample rate."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import TypeVar
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import Settings
 
+from . import vectors
+from .blocks import Block, BlockStream
 from .recordings import Progress, Recording, no_progress, read_recording, resampling
-from .scaling import Codes, full_scale_for, nanovolts, quantise_all
-
-T = TypeVar("T", int, float)
+from .scaling import Codes, codes_per_volt, full_scale_for, nanovolts
 
 FAR_FROM_NOMINAL = 1.3
 
@@ -39,22 +38,27 @@ class Waveform:
     recording: Recording
 
     def volts(self) -> Iterator[tuple[float, float, float] | int]:
-        return self._stream(lambda volts: volts)
+        for block in self._resampled():
+            yield from [block] if isinstance(block, int) else zip(*block, strict=True)
 
     def codes(self) -> Iterator[Codes | int]:
-        return self._stream(lambda volts: quantise_all(volts, self.settings))
+        return BlockStream(self.blocks())
 
-    def _stream(
-        self, convert: Callable[[Sequence[float]], Sequence[T]]
-    ) -> Iterator[tuple[T, T, T] | int]:
+    def blocks(self) -> Iterator[Block]:
+        """The codes, many at a time."""
+        per_volt = codes_per_volt(self.settings)
+        for block in self._resampled():
+            yield (
+                block if isinstance(block, int) else [vectors.quantised(v, per_volt) for v in block]
+            )
+
+    def _resampled(self) -> resampling.Blocks:
+        """Always three phases."""
         full_scale_v = self.settings.full_scale_nv / 1e9
         for block in resampling.resample(self.recording, self.settings.nominal_hz, full_scale_v):
-            if isinstance(block, int):
-                yield block
-            else:
-                phases = [convert(volts) for volts in block]
-                phases += [convert([0.0] * len(phases[0])) for _ in range(3 - len(phases))]
-                yield from zip(phases[0], phases[1], phases[2], strict=True)
+            if not isinstance(block, int) and len(block) < 3:
+                block = [*block, *[[0.0] * len(block[0])] * (3 - len(block))]
+            yield block
 
 
 def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Waveform:

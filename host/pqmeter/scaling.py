@@ -7,6 +7,8 @@ from fractions import Fraction
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MAX, SAMPLE_MIN
 from pqmeter_firmware.settings.values import Settings
 
+from . import vectors
+
 Codes = tuple[int, int, int]
 
 HEADROOM = 1.5  # for the peaks between samples, and the ringing of a resampled step
@@ -42,8 +44,7 @@ def quantise(sample: Sequence[float], settings: Settings) -> Codes:
 
 
 def quantise_all(volts: Sequence[float], settings: Settings) -> list[int]:
-    per_volt = codes_per_volt(settings)
-    return [_code(x * per_volt) for x in volts]
+    return vectors.quantised(volts, codes_per_volt(settings)).tolist()
 
 
 def codes_per_volt(settings: Settings) -> float:

@@ -156,6 +156,7 @@ NAMES: dict[str, str] = {
     "pqmeter.recordings.stamps.WITNESSES": "ROUND_STAMPS",
     "pqmeter.recordings.survey.Survey": "MainsEstimate",
     "pqmeter.recordings.survey.survey": "estimate_mains",
+    "pqmeter.resample.HEADROOM": "pqmeter.vectors.plain.HEADROOM",
     "pqmeter.reporting.digest.Digest": "Accumulator",
     "pqmeter.reporting.digest.Spell": "FlaggedPeriod",
     "pqmeter.reporting.digest.digest": "accumulate",

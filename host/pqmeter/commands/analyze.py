@@ -7,7 +7,7 @@ import click
 
 from pqmeter_firmware.settings.values import Settings
 
-from .. import analysis, devices
+from .. import analysis, blocks, devices
 from ..recordings import Recording
 from . import options
 from .file_options import FILE, overridden, with_file_options, with_thresholds
@@ -35,14 +35,14 @@ def analyze(
     """Print readings and events from a COMTRADE, CSV or WAV file; - is standard input."""
     waveform = analysis.prepare(file, file_options)
     settings = overridden(waveform.settings, **meter_options)
-    samples = with_progress(waveform.codes(), waveform.length)
+    measured = with_progress(waveform.blocks(), waveform.length, blocks.length)
     style = options.STYLES[output_format or "table"]
 
     locked = False
-    with closing(samples), devices.opened(device) as run:
+    with closing(measured), devices.opened(device) as run:
         for note in waveform.notes:
             tell(note)
-        for line in run(samples, settings, style):
+        for line in run(blocks.BlockStream(measured), settings, style):
             print_result(line)
             locked = locked or b"locked" in line
     if not locked:

@@ -5,9 +5,6 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from rich.console import Console
-from rich.progress import Progress, track
-
 T = TypeVar("T")
 
 
@@ -22,16 +19,25 @@ def tell(message: str) -> None:
     print(f"pqmeter: {printable}", file=sys.stderr)
 
 
-def with_progress(items: Iterable[T], total: int) -> Generator[T, None, None]:
+def with_progress(
+    items: Iterable[T], total: int, size: Callable[[T], int] = lambda _: 1
+) -> Generator[T, None, None]:
     """A bar on the terminal, unless the results are scrolling there anyway."""
-    if sys.stderr.isatty() and not sys.stdout.isatty():
-        items = track(items, "Measuring", total, console=Console(stderr=True), transient=True)
-    yield from items
+    if not sys.stderr.isatty() or sys.stdout.isatty():
+        yield from items
+        return
+    with progress_bar("Measuring", total) as advance:
+        for item in items:
+            yield item
+            advance(size(item))
 
 
 @contextmanager
 def progress_bar(doing: str, total: int) -> Iterator[Callable[[int], None]]:
     """Gives a function that moves the bar on. Only a terminal shows it."""
+    from rich.console import Console  # slow to load, and seldom needed
+    from rich.progress import Progress
+
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(doing, total=total)

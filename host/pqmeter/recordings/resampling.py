@@ -1,14 +1,16 @@
 """Band-limited resampling to the meter's 2 kHz, by a windowed sinc."""
 
 import math
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import accumulate, islice, pairwise, repeat
-from operator import mul
+from functools import cache, lru_cache
+from itertools import chain, islice, pairwise
 
-from pqmeter_firmware.layout import SAMPLE_RATE_HZ
+from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_RATE_HZ
 
+from .. import vectors
+from ..vectors import Plan
 from . import Recording
 from .column import Column
 from .timebase.sections import Section
@@ -21,8 +23,7 @@ TAPER = 9.8
 STEPS = 4096  # an instant is rounded to this fraction of a sample at 2 kHz
 # A fast recording is first thinned by whole factors, for which a short filter will do.
 THINNED_RATE_HZ, THINNING_HALF_WIDTH, LEAST_FACTOR, MOST_FACTOR = 6000, 4.5, 4, 32
-HEADROOM = 16  # full scales that an outlier is held to
-BLOCK = 512
+BLOCK = SAMPLE_RATE_HZ  # outputs at a time
 ON_TIME = 0.01  # of a sample
 
 
@@ -75,17 +76,18 @@ def _outputs(recording: Recording) -> Iterator[tuple[Section, range]]:
 class _Track:
     """One phase of a section."""
 
-    inside: Callable[[int, int], list[float]]
+    inside: Callable[[int, int], Sequence[float]]
     count: int
     turn: float  # radians of the mains in a sample
+    per_volt: float  # the meter's codes
 
-    def read(self, first: int, stop: int) -> list[float]:
+    def read(self, first: int, stop: int) -> Sequence[float]:
         """Also beyond the ends."""
         before, after = max(0, -first), max(0, stop - self.count)
         if not before and not after:
             return self.inside(first, stop)
         low = max(0, min(first, self.count - 1 - after))
-        values = self.inside(low, min(self.count, max(stop, before + 1)))
+        values = [*self.inside(low, min(self.count, max(stop, before + 1)))]
         values = self._continued(self._continued(values, after)[::-1], before)[::-1]
         return values[first - low + before : stop - low + before]
 
@@ -101,32 +103,44 @@ class _Track:
 class _Filter:
     """A low-pass filter that gives a track's value at any position."""
 
-    def __init__(self, cutoff: float, half_width: float, steps: int, scale: float) -> None:
-        """`cutoff` is in cycles a sample; `scale` is the size of the largest values."""
-        self._cutoff, self._half_width, self._steps, self._scale = cutoff, half_width, steps, scale
-        self._reach = math.ceil(half_width)
-        self._kernels: dict[int, tuple[tuple[float, ...], float]] = {}
+    def __init__(self, cutoff: float, half_width: float, steps: int) -> None:
+        """`cutoff` is in cycles a sample. A position is rounded to one of `steps` in a sample."""
+        self._cutoff, self._half_width, self._steps = cutoff, half_width, steps
+        self._reach = 2 * math.ceil(half_width / 2)
+        self._weights = cache(self._weigh)
+        self._even_plan = lru_cache(maxsize=8)(self._plan_even)
 
-    def apply(self, tracks: Sequence[_Track], positions: Sequence[float]) -> list[list[float]]:
-        steps, taps, kernels = self._steps, 2 * self._reach, self._kernels
-        places = [divmod(round(position * steps), steps) for position in positions]
-        first, last = places[0][0], places[-1][0]
-        plan = [(at - first, *(kernels.get(step) or self._kernel(step))) for at, step in places]
-        results = []
-        for track in tracks:
-            x = tuple(track.read(first - self._reach + 1, last + self._reach + 1))
-            energy, half, dist = [0, *accumulate(map(mul, x, x))], 0.5 / self._scale, math.dist
-            # 2 x.w = |x|^2 + |w|^2 - |x - w|^2, and `dist` is four times quicker than a sum.
-            results.append(
-                [
-                    (energy[at + taps] - energy[at] + norm - dist(x[at : at + taps], w) ** 2) * half
-                    for at, w, norm in plan
-                ]
-            )
-        return results
+    def at(self, tracks: Sequence[_Track], positions: Sequence[float]) -> list["array[float]"]:
+        origin = math.floor(positions[0])
+        return self._apply(tracks, origin, self._plan([x - origin for x in positions]))
 
-    def _kernel(self, step: int) -> tuple[tuple[float, ...], float]:
-        """The weights, as large as the values so that no digits are lost, and their energy."""
+    def evenly(
+        self, tracks: Sequence[_Track], first: float, stride: float, count: int
+    ) -> list["array[float]"]:
+        """At a whole number of hertz, one block's plan serves for the next."""
+        origin = math.floor(first)
+        return self._apply(tracks, origin, self._even_plan(round(first - origin, 6), stride, count))
+
+    def _apply(self, tracks: Sequence[_Track], origin: int, plan: Plan) -> list["array[float]"]:
+        first = origin - self._reach + 1
+        stop = first + plan.inputs[-1] + plan.taps
+        return [vectors.convolved(t.read(first, stop), t.per_volt, plan) for t in tracks]
+
+    def _plan_even(self, first: float, stride: float, count: int) -> Plan:
+        return self._plan([first + n * stride for n in range(count)])
+
+    def _plan(self, positions: Sequence[float]) -> Plan:
+        steps, taps = self._steps, 2 * self._reach
+        places = [round(position * steps) for position in positions]
+        row_of = {step: n * taps for n, step in enumerate({place % steps for place in places})}
+        return Plan(
+            taps,
+            array("i", [place // steps for place in places]),
+            array("i", [row_of[place % steps] for place in places]),
+            array("d", b"".join(map(self._weights, row_of))),
+        )
+
+    def _weigh(self, step: int) -> "array[float]":
         omega, edge = math.tau * self._cutoff, self._half_width
         offsets = [tap - step / self._steps for tap in range(1 - self._reach, self._reach + 1)]
         raw = [
@@ -136,9 +150,8 @@ class _Filter:
             else 0
             for x in offsets
         ]
-        weights = tuple(map(mul, raw, repeat(self._scale / math.fsum(raw))))
-        self._kernels[step] = weights, math.hypot(*weights) ** 2
-        return self._kernels[step]
+        scale = (1 << vectors.WEIGHT_BITS) / math.fsum(raw)
+        return array("d", [round(weight * scale) for weight in raw])
 
 
 _filter = lru_cache(maxsize=4)(_Filter)
@@ -147,61 +160,63 @@ _filter = lru_cache(maxsize=4)(_Filter)
 def _resampled(
     recording: Recording, section: Section, outputs: range, nominal_hz: int, full_scale_v: float
 ) -> Blocks:
-    turn = math.tau * nominal_hz / section.rate_hz
-    limit = HEADROOM * full_scale_v if recording.largest_v > HEADROOM * full_scale_v else None
-    tracks = [_track(phase, section, turn, limit) for phase in recording.phases]
+    turn, per_volt = math.tau * nominal_hz / section.rate_hz, (1 << SAMPLE_BITS) / full_scale_v
+    tracks = [_track(phase, section, turn, per_volt) for phase in recording.phases]
     thinning = 1
     while (factor := int(section.rate_hz / thinning / THINNED_RATE_HZ)) >= LEAST_FACTOR:
         factor = min(factor, MOST_FACTOR)
-        tracks = [_thinned(track, factor, full_scale_v) for track in tracks]
+        tracks = [_thinned(track, factor) for track in tracks]
         thinning *= factor
 
     # Rounded, so that sections of nearly one rate share a filter.
     stretch = max(1, round(section.rate_hz / thinning / SAMPLE_RATE_HZ, 2))
     steps = math.ceil(STEPS * min(4, SAMPLE_RATE_HZ * thinning / round(section.rate_hz, -1)))
-    sinc = _filter(CUTOFF / stretch, HALF_WIDTH * stretch, steps, full_scale_v)
+    sinc = _filter(CUTOFF / stretch, HALF_WIDTH * stretch, steps)
     skews = [channel.skew_s * section.rate_hz for channel in recording.channels]
-    positions = _positions(section, outputs)
-    while block := list(islice(positions, BLOCK)):
-        if len(set(skews)) == 1:
-            yield sinc.apply(tracks, [(position - skews[0]) / thinning for position in block])
-        else:
-            yield [
-                sinc.apply([track], [(position - skew) / thinning for position in block])[0]
-                for track, skew in zip(tracks, skews, strict=True)
-            ]
+    groups = [(tracks, skews[0])]
+    if len(set(skews)) > 1:
+        groups = [([track], skew) for track, skew in zip(tracks, skews, strict=True)]
 
-
-def _track(phase: Column, section: Section, turn: float, limit: float | None) -> _Track:
-    def inside(first: int, stop: int) -> list[float]:
-        values = phase.read(section.first + first, section.first + stop)
-        return [max(-limit, min(limit, value)) for value in values] if limit else values
-
-    return _Track(inside, section.stop - section.first, turn)
-
-
-def _thinned(track: _Track, factor: int, full_scale_v: float) -> _Track:
-    sinc = _filter(0.5 / factor, THINNING_HALF_WIDTH * factor, 1, full_scale_v)
-
-    def inside(first: int, stop: int) -> list[float]:
-        positions = range(first * factor, stop * factor, factor)
-        blocks = (positions[at : at + BLOCK] for at in range(0, len(positions), BLOCK))
-        return [value for block in blocks for value in sinc.apply([track], block)[0]]
-
-    return _Track(inside, (track.count - 1) // factor + 1, track.turn * factor)
-
-
-def _positions(section: Section, outputs: range) -> Iterator[float]:
-    """Where each output falls, in samples from the section's first."""
-    times_s = (output / SAMPLE_RATE_HZ - section.start_s for output in outputs)
     if section.stamps is None:
-        yield from (time_s * section.rate_hz for time_s in times_s)
-        return
-    origin = section.stamps[section.first]
-    steps = enumerate(pairwise(section.stamps.values(section.first, section.stop)))
+        stride = section.rate_hz / SAMPLE_RATE_HZ / thinning
+        for output in outputs[::BLOCK]:
+            first = (output / SAMPLE_RATE_HZ - section.start_s) * section.rate_hz
+            count = min(BLOCK, outputs.stop - output)
+            parts = (sinc.evenly(g, (first - skew) / thinning, stride, count) for g, skew in groups)
+            yield [*chain(*parts)]
+    else:
+        positions = _positions(section, section.stamps, outputs)
+        while block := list(islice(positions, BLOCK)):
+            parts = (sinc.at(g, [(x - skew) / thinning for x in block]) for g, skew in groups)
+            yield [*chain(*parts)]
+
+
+def _track(phase: Column, section: Section, turn: float, per_volt: float) -> _Track:
+    def inside(first: int, stop: int) -> Sequence[float]:
+        return phase.read(section.first + first, section.first + stop)
+
+    return _Track(inside, section.stop - section.first, turn, per_volt)
+
+
+def _thinned(track: _Track, factor: int) -> _Track:
+    sinc = _filter(0.5 / factor, THINNING_HALF_WIDTH * factor, 1)
+
+    def inside(first: int, stop: int) -> Sequence[float]:
+        values = array("d")
+        for at in range(first, stop, BLOCK):
+            values += sinc.evenly([track], at * factor, factor, min(BLOCK, stop - at))[0]
+        return values
+
+    return _Track(inside, (track.count - 1) // factor + 1, track.turn * factor, track.per_volt)
+
+
+def _positions(section: Section, stamps: Column, outputs: range) -> Iterator[float]:
+    """Where each output falls, in samples from the section's first."""
+    origin = stamps[section.first]
+    steps = enumerate(pairwise(stamps.values(section.first, section.stop)))
     index, (before, after) = next(steps)
-    for time_s in times_s:
-        stamp = origin + time_s / section.tick_s
+    for output in outputs:
+        stamp = origin + (output / SAMPLE_RATE_HZ - section.start_s) / section.tick_s
         while stamp > after and (step := next(steps, None)):
             index, (before, after) = step
         yield index + (stamp - before) / (after - before)

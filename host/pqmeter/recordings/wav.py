@@ -5,6 +5,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from typing import IO
 
+from .. import vectors
 from ..errors import RecordingError
 from . import limits
 from .decoding import binary
@@ -43,15 +44,12 @@ def open_wav(stream: IO[bytes]) -> Source:
             notes.append(f"warning: it declares {declared // frame} samples, but is cut short")
         size = min(size, declared)
 
+    code, gain = CODES[tag, width], 2.0**-31 if tag == PCM else 1.0
+
     def blocks(channels: Sequence[Channel], _: bool) -> Iterator[Block]:
         for data in binary.records(stream, frame, size // frame):
-            values = [
-                binary.column(data, frame, (c.number - 1) * width, CODES[tag, width], width)
-                for c in channels
-            ]
-            if tag == PCM:
-                values = [[x * 2.0**-31 for x in phase] for phase in values]
-            yield Block((), values)
+            offsets = [(channel.number - 1) * width for channel in channels]
+            yield Block((), [vectors.decoded(data, frame, at, code, width, gain) for at in offsets])
 
     channels = [Channel(number, f"channel {number}") for number in range(1, count + 1)]
     kind = f"WAV, {bits}-bit {'integer' if tag == PCM else 'float'}"
