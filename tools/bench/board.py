@@ -1,16 +1,15 @@
-"""The whole firmware on an emulated Pico, an instruction at a time."""
+"""The whole firmware on an emulated Pico, and where its cycles go."""
 
 from dataclasses import dataclass, field
 
 from pqmeter.devices.console import Console
-from pqmeter.devices.emulation.pico import CLOCK_HZ, EmulatedPico
+from pqmeter.devices.emulation.pico import EmulatedPico
 from pqmeter.installing.image import build_image
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import PROFILES
 
 from .grids import GRIDS, SIGNALS, steady
 
-NAP_CYCLES = 100  # a sleeping core is looked at this often
 SPAN = SAMPLE_RATE_HZ // 5  # samples in which all that the meter does comes round
 PATIENCE_S = 5
 
@@ -31,22 +30,17 @@ class Survey:
 
 def trace(pico: EmulatedPico, count: int) -> Trace:
     """So many sampling interrupts, each from its handler's first instruction to its last."""
-    core, clock = pico.mcu.core, pico.mcu.clock
-    running_pios = [pio for pio in pico.mcu.pio if not pio.stopped]
+    core = pico.mcu.core
     costs: list[int] = []
     asleep = total = spent = 0
     conversions = pico.conversions
     while len(costs) <= count:
-        if core.waiting:
-            cycles = NAP_CYCLES
+        was_asleep, cycles = core.waiting, pico.step()
+        if was_asleep:
             asleep += cycles
-        else:
-            cycles = core.execute_instruction()
-            spent += cycles if spent or core.ipsr else 0
+        elif spent or core.ipsr:
+            spent += cycles
         total += cycles
-        clock.tick(cycles * 1e9 / CLOCK_HZ)
-        for pio in running_pios:
-            pio.advance(cycles)
         if spent and not core.ipsr:
             if pico.conversions != conversions:
                 if not costs:  # this one was already under way

@@ -1,13 +1,10 @@
 """An RP2040 in rp2040py, running a UF2 file instruction by instruction, with its cables."""
 
-import operator
 from collections import deque
 from collections.abc import Callable
-from typing import Any, Protocol, cast
+from math import ceil
+from typing import Protocol
 
-from rp2040py.boards import build_rp2040
-from rp2040py.device.bootrom import BOOTROM_B1
-from rp2040py.execute_batch import execute_batch
 from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.simulator import Simulator
 from rp2040py.utils.fifo import FIFO
@@ -15,26 +12,25 @@ from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
 from pqmeter_tools import uf2
 
+from .interpreter import CYCLE_NS
+from .mcu import Mcu
 from .uart_model import PERIPHERAL_HZ, UartModel
 from .usb_host import UsbHost
 
-CLOCK_HZ = 125_000_000
+CLOCK_HZ = 10**9 // CYCLE_NS
 
 
 class Chip:
-    """Time passes only in `run`, so every run of the same inputs is the same."""
+    """Time passes only in `run` and `step`, so every run of the same inputs is the same."""
 
     def __init__(self, image: bytes) -> None:
-        self.mcu = cast(Any, build_rp2040("pico"))  # its hooks are typed too narrowly
+        self.mcu = Mcu()
         self.mcu.logger = ConsoleLogger(LogLevel.ERROR)
-        self.mcu.load_bootrom(BOOTROM_B1)
         flash = uf2.flash_contents(image)
         self.mcu.flash[: len(flash)] = flash
         self.mcu.core.pc = uf2.FLASH
-        self.mcu.core.bl_taken = operator.is_  # a hook on every call; a builtin is the quickest
         self._simulator = Simulator(rp2040=self.mcu)
         self._pause = self.mcu.clock.create_alarm(self._simulator.stop)
-        self._heartbeat = self.mcu.clock.create_alarm(self._keep_pio_in_step)
 
         host = self.usb_host = UsbHost(self.mcu)
         self.usb = Cable(self, host.unsent, host.unsent.push)
@@ -45,10 +41,27 @@ class Chip:
 
     def run(self, seconds: float) -> None:
         self._pause.schedule(seconds * 1e9)
-        self._keep_pio_in_step()
         self._simulator.stopped = False
         while not self._simulator.stopped:
-            execute_batch(self._simulator, 1)
+            self.step()
+
+    def step(self) -> int:
+        """Up to the next alarm, PIO instruction or use of a peripheral. Returns the cycles.
+
+        An exception begins only as a step does, and ends only as one does.
+        """
+        mcu = self.mcu
+        quiet = ceil(mcu.clock.nanos_to_next_alarm / CYCLE_NS)
+        for pio in mcu.pio:
+            if not pio.stopped:
+                quiet = min(quiet, ceil((pio.next_due_fp - pio.cycle_fp) / 256))
+        quiet = max(quiet, 1)
+        cycles = self._pass(quiet if mcu.core.waiting else mcu.run_ahead(quiet))
+        if cycles < quiet:
+            cycles += self._pass(mcu.core.execute_instruction())
+        if cycles >= quiet:
+            mcu.forget_status()
+        return cycles
 
     def now_s(self) -> float:
         return float(self.mcu.clock.nanos) / 1e9
@@ -62,10 +75,13 @@ class Chip:
 
         self.mcu.gpio[pin].add_listener(listener)
 
-    def _keep_pio_in_step(self) -> None:
-        """While the core sleeps, rp2040py jumps to the next alarm, past any PIO interrupt."""
-        if not self.mcu.pio[0].stopped:
-            self._heartbeat.schedule(2000)
+    def _pass(self, cycles: int) -> int:
+        if cycles:
+            self.mcu.clock.tick(cycles * CYCLE_NS)
+            for pio in self.mcu.pio:
+                if not pio.stopped:
+                    pio.advance(cycles)
+        return cycles
 
 
 class Cable:
