@@ -45,7 +45,7 @@ bench: image
 	@cd tools && ../$(BIN)/python -m bench $(BENCH_FLAGS)
 
 bench-host: $(VENV)/installed-dev
-	$(BIN)/python tools/bench/recordings.py --analyze
+	$(BIN)/python tools/bench/recordings.py
 	$(BIN)/python tools/bench/week_report.py
 
 # Tests and benchmarks use the MicroPython that a package index can supply, and ask no other host.

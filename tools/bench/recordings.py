@@ -1,99 +1,140 @@
-"""The CPU time and memory that a recording takes on its way to the meter, at two lengths.
+"""`pqmeter analyze` beside pqopen-lib: each as a process of its own, on the same files.
 
-Each file is read, resampled and quantised by a process of its own. With --analyze, that process
-is `pqmeter analyze`, so the meter and the start-up count too.
+A child's peak memory starts from its parent's, so this script keeps to the standard library.
 """
 
 import argparse
 import math
 import os
+import random
 import struct
 import subprocess
 import sys
+import wave
+from array import array
 from collections.abc import Callable, Iterator
+from itertools import cycle, islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import NamedTuple
 
-SECONDS = 10
-STREAM = """
-import collections, sys, time
-from pqmeter import analysis
-start = time.process_time()
-collections.deque(analysis.prepare(sys.argv[1]).codes(), 0)
-print(time.process_time() - start)
-"""
+SECONDS = 300
+RUNS = 3
+HZ, PERIOD_S = 50.2, 5  # after which the signal repeats
+PEAKS_V = (325, 329, 322)
+COUNTS_IN_A_VOLT = 64
 
 
-def counts(rate_hz: int, seconds: int) -> Iterator[tuple[int, list[int]]]:
-    second = [
-        [round(20_000 * math.cos(math.tau * (50 * n / rate_hz - phase / 3))) for phase in range(3)]
-        for n in range(rate_hz)
-    ]
-    return ((n, second[n % rate_hz]) for n in range(rate_hz * seconds))
+def period(rate_hz: int) -> "array[int]":
+    """Three phases by turns: a little unbalance, 2 % of the fifth harmonic, and noise at -60 dB."""
+    noise, counts = random.Random(0).gauss, array("h")
+    for n in range(PERIOD_S * rate_hz):
+        for phase, peak_v in enumerate(PEAKS_V):
+            angle = math.tau * (HZ * n / rate_hz - phase / 3)
+            volts = peak_v * (math.cos(angle) + 0.02 * math.cos(5 * angle)) + noise(0, 0.23)
+            counts.append(round(volts * COUNTS_IN_A_VOLT))
+    return counts
+
+
+def samples(rate_hz: int, seconds: int) -> Iterator[tuple[int, tuple[int, int, int]]]:
+    counts = cycle(period(rate_hz))
+    return enumerate(islice(zip(counts, counts, counts, strict=True), rate_hz * seconds))
 
 
 def write_csv(folder: Path, rate_hz: int, seconds: int) -> Path:
     with (path := folder / "wave.csv").open("w") as file:
         file.write("time,Va,Vb,Vc\n")
-        for n, (a, b, c) in counts(rate_hz, seconds):
-            file.write(f"{n / rate_hz:.6f},{a / 64:.3f},{b / 64:.3f},{c / 64:.3f}\n")
+        for n, counts in samples(rate_hz, seconds):
+            a, b, c = (count / COUNTS_IN_A_VOLT for count in counts)
+            file.write(f"{n / rate_hz:.6f},{a:.3f},{b:.3f},{c:.3f}\n")
     return path
 
 
 def write_comtrade(folder: Path, rate_hz: int, seconds: int) -> Path:
-    lines = ["Bench,1,1999", "3,3A,0D", *(f"1,U{p},,,V,1,0,0,-32767,32767,1,1,P" for p in "abc")]
+    analog = f"V,{1 / COUNTS_IN_A_VOLT},0,0,-32767,32767,1,1,P"
+    lines = ["Bench,1,1999", "3,3A,0D", *(f"{n},U{p},,,{analog}" for n, p in enumerate("abc", 1))]
     lines += ["50", "1", f"{rate_hz},{rate_hz * seconds}", *["01/01/2000,00:00:00.0"] * 2, "BINARY"]
     (path := folder / "wave.cfg").write_text("\n".join(lines))
     with path.with_suffix(".dat").open("wb") as file:
-        for n, values in counts(rate_hz, seconds):
-            file.write(struct.pack("<II3h", n + 1, n * 10**6 // rate_hz, *values))
+        for n, counts in samples(rate_hz, seconds):
+            file.write(struct.pack("<II3h", n + 1, n * 10**6 // rate_hz, *counts))
     return path
 
 
 def write_wav(folder: Path, rate_hz: int, seconds: int) -> Path:
-    with (path := folder / "wave.wav").open("wb") as file:
-        file.write(struct.pack("<4sI8sI", b"RIFF", 0, b"WAVEfmt ", 16))
-        file.write(struct.pack("<HHIIHH4sI", 1, 3, rate_hz, 6 * rate_hz, 6, 16, b"data", 0))
-        file.writelines(struct.pack("<3h", *values) for _, values in counts(rate_hz, seconds))
+    counts, path = period(rate_hz), folder / "wave.wav"
+    with wave.open(str(path), "wb") as sound:
+        sound.setparams((3, 2, rate_hz, 0, "NONE", ""))
+        for start in range(0, seconds, PERIOD_S):
+            sound.writeframes(counts[: 3 * rate_hz * (seconds - start)])
     return path
 
 
-FILES: list[tuple[str, Callable[[Path, int, int], Path], int]] = [
-    ("CSV", write_csv, 2000),
-    ("CSV", write_csv, 6400),
-    ("COMTRADE, binary", write_comtrade, 1200),
-    ("COMTRADE, binary", write_comtrade, 6400),
-    ("WAV, 16 bits", write_wav, 48_000),
+class File(NamedTuple):
+    name: str
+    write: Callable[[Path, int, int], Path]
+    rate_hz: int
+    target: int  # times pqopen-lib's speed
+
+
+FILES = [
+    File("CSV", write_csv, 2000, 1),
+    File("COMTRADE, binary", write_comtrade, 6400, 2),
+    File("WAV, 16 bits", write_wav, 48_000, 2),
 ]
 
 
-def measure(path: Path, analyze: bool) -> tuple[float, float]:
-    """CPU seconds, and the most memory in MB."""
-    arguments = ["-m", "pqmeter", "analyze"] if analyze else ["-c", STREAM]
-    with (printed := path.with_name("printed")).open("wb") as file:
-        child = subprocess.Popen([sys.executable, *arguments, path], stdout=file, stderr=file)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = status
-    if status:
-        sys.exit(printed.read_text())
-    seconds = usage.ru_utime + usage.ru_stime if analyze else float(printed.read_text())
-    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+class Cost(NamedTuple):
+    seconds: float  # of processor time
+    megabytes: float
+
+
+def cost(*arguments: object) -> Cost:
+    with TemporaryFile() as printed:
+        command = [sys.executable, *map(str, arguments)]
+        child = subprocess.Popen(command, stdout=printed, stderr=printed)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        if child.returncode:
+            printed.seek(0)
+            sys.exit(printed.read().decode()[-2000:])
+    bytes_in_a_unit = 1 if sys.platform == "darwin" else 1024
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_in_a_unit / 1e6)
+
+
+def analyze(path: Path) -> Cost:
+    return cost("-m", "pqmeter", "analyze", "--format", "jsonl", path)
+
+
+def side_by_side(file: File, seconds: int, runs: int = RUNS) -> tuple[Cost, Cost]:
+    """Ours and pqopen-lib's: the best of runs that take turns, with start-up and reading."""
+    script = Path(__file__).with_name("pqopen_script.py")
+    with TemporaryDirectory() as folder:
+        path = file.write(Path(folder), file.rate_hz, seconds)
+        turns = [(analyze(path), cost(script, path, file.rate_hz)) for _ in range(runs)]
+    return min(ours for ours, _ in turns), min(theirs for _, theirs in turns)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--analyze", action="store_true")
-    analyze = parser.parse_args().analyze
-    print(f"| File | Times real time | Memory, {SECONDS} s | Memory, {10 * SECONDS} s |")
-    print("|---|---|---|---|")
-    for name, write, rate_hz in FILES:
+    parser.add_argument("--seconds", type=int, default=SECONDS, help="the files' length")
+    parser.add_argument("--runs", type=int, default=RUNS)
+    options = parser.parse_args()
+    seconds, tenth = options.seconds, math.ceil(options.seconds / 10)
+    print(
+        f"| File of {seconds} s | pqmeter | pqopen-lib | Times as quick | Target "
+        f"| Memory | Memory at {tenth} s | pqopen-lib's memory |\n|---|{'--:|' * 7}"
+    )
+    for file in FILES:
         with TemporaryDirectory() as folder:
-            _, short_mb = measure(write(Path(folder), rate_hz, SECONDS), analyze)
-            seconds, long_mb = measure(write(Path(folder), rate_hz, 10 * SECONDS), analyze)
-        speed = f"{10 * SECONDS / seconds:.3g}"
-        print(
-            f"| {name}, {rate_hz} Hz | {speed} | {short_mb:.1f} MB | {long_mb:.1f} MB |", flush=True
-        )
+            path = file.write(Path(folder), file.rate_hz, tenth)
+            analyze(path)  # fills the cache of compiled code
+            short = analyze(path)
+        ours, theirs = side_by_side(file, seconds, options.runs)
+        times = ours.seconds, theirs.seconds
+        sizes = ours.megabytes, short.megabytes, theirs.megabytes
+        cells = [f"{file.name}, {file.rate_hz} Hz", *(f"{each:.2f} s" for each in times)]
+        cells += [f"{theirs.seconds / ours.seconds:.2f}", str(file.target)]
+        print("|", " | ".join(cells + [f"{each:.0f} MB" for each in sizes]), "|", flush=True)
 
 
 if __name__ == "__main__":
