@@ -97,4 +97,7 @@ def _engine() -> "wasmtime.Engine":
         atexit.register(setattr, kind, "__del__", lambda _: None)
     config = wasmtime.Config()
     config.parallel_compilation = False  # its threads would not survive a fork
+    # By default each memory reserves 4 GiB of addresses, which a limit on the process may refuse.
+    config.memory_reservation = config.memory_reservation_for_growth = 0
+    config.memory_guard_size = PAGE
     return wasmtime.Engine(config)

@@ -28,6 +28,18 @@ from . import text
 
 _FLOAT_ARITHMETIC = {"+": "f32.add", "-": "f32.sub", "*": "f32.mul", "//": "f32.div"}
 
+# A call would spill the registers. The operands are in two spare locals; a divisor is positive.
+_A, _B = "(local.get $a.)", "(local.get $b.)"
+_REST = f"(i64.rem_s {_A} {_B})"
+_SIGN_OF_REST = f"(i64.shr_s {_REST} (i64.const 63))"
+_IN_LINE = {
+    "min": f"(select {_A} {_B} (i64.lt_s {_A} {_B}))",
+    "max": f"(select {_A} {_B} (i64.gt_s {_A} {_B}))",
+    "abs": f"(select (i64.sub {_B} {_A}) {_A} (i64.lt_s {_A} {_B}))",
+    "//": f"(i64.add (i64.div_s {_A} {_B}) {_SIGN_OF_REST})",
+    "%": f"(i64.add {_REST} (i64.and {_B} {_SIGN_OF_REST}))",
+}
+
 
 class Wasm(Python):
     """Its functions call runtime.wat, and take arrays as snapshot.py lays them out."""
@@ -44,6 +56,7 @@ class Wasm(Python):
         parameters = [p.name if isinstance(p, Buffer) else _name(p) for p in function.parameters]
         targets = (s.target for s in in_order(function.body) if isinstance(s, Assign | Load))
         variables = {_name(target): "f32" if target.is_real else "i64" for target in targets}
+        variables |= {"a.": "i64", "b.": "i64"}
         return text.function(function.name, parameters, variables, _block(function.body))
 
 
@@ -110,10 +123,15 @@ def _value(expression: Expression) -> str:
         case Operation("whole", x):
             return f"(i64.trunc_f32_s {_value(x)})"
         case Operation("abs", x):
-            return f"({'f32.abs' if is_real(x) else 'call $abs'} {_value(x)})"
-        case Operation("min" | "max" as symbol, x, y):
-            return f"(call ${symbol} {_value(x)} {_value(y)})"
+            return f"(f32.abs {_value(x)})" if is_real(x) else _in_line("abs", x, 0)
+        case Operation(symbol, x, y) if symbol in _IN_LINE and not is_real(x):
+            return _in_line(symbol, x, y)
         case _:
             table = _FLOAT_ARITHMETIC if is_real(expression) else text.ARITHMETIC
             operands = f"{_value(expression.left)} {_value(expression.right)}"
             return f"({table[expression.symbol]} {operands})"
+
+
+def _in_line(symbol: str, x: Expression, y: Expression) -> str:
+    operands = f"{_value(x)} {_value(y)} (local.set $b.) (local.set $a.)"
+    return f"(block (result i64) {operands} {_IN_LINE[symbol]})"
