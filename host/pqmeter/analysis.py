@@ -1,7 +1,8 @@
 """Fits a recording to the meter: its scale, its nominal values and its sample rate."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
@@ -9,10 +10,13 @@ from pqmeter_firmware.settings.values import Settings
 
 from . import vectors
 from .blocks import Block, BlockStream
-from .recordings import Progress, Recording, no_progress, read_recording, resampling
+from .recordings import Progress, Recording, no_progress, opened, read_source, resampling
+from .recordings.channels.choice import shortlist
+from .recordings.mains import MainsEstimate
 from .scaling import Codes, codes_per_volt, full_scale_for, nanovolts
 
 FAR_FROM_NOMINAL = 1.3
+BIASED = 0.3  # DC against the RMS of the mains
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class FileOptions:
     nominal_v: float | None = None
     connection: str | None = None
     progress: Progress = no_progress
+    ratio: float | None = None  # of the voltage transformers; it multiplies the file's values
+    primary: bool = False  # use the ratios that a COMTRADE file gives
 
 
 @dataclass(frozen=True)
@@ -64,9 +70,11 @@ class Waveform:
 def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Waveform:
     """Any fault of the file is raised here, as a RecordingError, and none by the streams."""
     given = options or FileOptions()
-    recording = read_recording(
-        path, given.channels, given.rate_hz, given.connection, given.progress
-    )
+    with opened(path) as source:
+        connection = given.connection or (source.settings.connection if source.settings else None)
+        choice = shortlist(source.channels, given.channels, connection)
+        choice = replace(choice, ratio=given.ratio, primary=given.primary)
+        recording = read_source(source, choice, given.rate_hz, given.progress)
     settings, origins = _settings(recording, given)
     notes = [_summary(recording), origins, *recording.notes, *_warnings(recording, settings)]
     return Waveform(settings, notes, resampling.length(recording), recording)
@@ -75,6 +83,11 @@ def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Wa
 def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     """With a line that says where they come from."""
     mains, captured = recording.mains, recording.settings
+    if captured and given.ratio:
+        captured = captured.replace(
+            full_scale_nv=max(1, round(captured.full_scale_nv * given.ratio)),
+            nominal_nv=round(captured.nominal_nv * given.ratio),
+        )
     hz, hz_origin = _first(
         (given.nominal_hz, "as given"),
         (captured.nominal_hz if captured else recording.nominal_hz, "from the file"),
@@ -84,7 +97,7 @@ def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     nominal_nv, v_origin = _first(
         (given.nominal_v and max(1, nanovolts(given.nominal_v)), "as given"),
         (captured.nominal_nv if captured else None, "from the file"),
-        (nanovolts(mains.normal_v) if mains and not captured else None, "from the signal"),
+        (nanovolts(_usual_rms(mains)) if mains and not captured else None, "from the signal"),
     )
     peak_v = mains.peak_v if mains else 0
     full_scale_v = full_scale_for(recording.largest_v, peak_v, given.nominal_v or 0)
@@ -94,6 +107,15 @@ def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     voltage = f"{_volts(nominal_nv / 1e9, recording)} {v_origin}" if nominal_nv else "no voltage"
     full_scale = _volts(settings.full_scale_nv / 1e9, recording)
     return settings, f"nominal {hz} Hz {hz_origin}, and {voltage}; full scale {full_scale}"
+
+
+def _usual_rms(mains: MainsEstimate) -> float:
+    """As the meter takes it, with a converter's bias: that would otherwise be a lasting swell."""
+    return math.hypot(mains.normal_v, mains.offset_v) if _is_biased(mains) else mains.normal_v
+
+
+def _is_biased(mains: MainsEstimate) -> bool:
+    return mains.offset_v > BIASED * mains.normal_v
 
 
 def _first(*choices: tuple[float | None, str]) -> tuple[int, str]:
@@ -125,7 +147,10 @@ def _warnings(recording: Recording, settings: Settings) -> Iterator[str]:
         return
     if mains.nominal_hz != settings.nominal_hz:
         yield f"warning: the signal is nearer to {mains.nominal_hz} Hz; see --nominal-frequency"
-    ratio = settings.nominal_nv / 1e9 / mains.normal_v
+    if _is_biased(mains):
+        offset = _volts(float(f"{mains.offset_v:.3g}"), recording)
+        yield f"warning: there is a DC offset of {offset}, which counts in the RMS and the events"
+    ratio = settings.nominal_nv / 1e9 / _usual_rms(mains)
     if ratio and not 1 / FAR_FROM_NOMINAL < ratio < FAR_FROM_NOMINAL:
         yield (
             f"warning: the channels' usual RMS is {_volts(mains.normal_v, recording)}, "

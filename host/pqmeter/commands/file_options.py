@@ -22,6 +22,16 @@ def _names(_: click.Context, __: click.Parameter, value: str | None) -> tuple[st
     return None if value is None else tuple(value.split(","))
 
 
+def _ratio(context: click.Context, option: click.Parameter, value: str | None) -> float | None:
+    if value is None:
+        return None
+    primary, colon, secondary = value.replace("/", ":").partition(":")
+    try:
+        return positive(context, option, float(primary) / float(secondary if colon else 1))
+    except (ValueError, ZeroDivisionError):
+        raise click.BadParameter(f"{value!r} is no ratio such as 200 or 20000:100") from None
+
+
 rate = click.option(
     "--rate",
     "rate_hz",
@@ -35,7 +45,7 @@ _OPTIONS = (
         "--channels",
         callback=_names,
         metavar="A,B,C",
-        help="Names, or numbers from 1. [default: by name and unit]",
+        help="Names, or numbers from 1. [default: by name, unit and waveform]",
     ),
     rate,
     click.option(
@@ -57,6 +67,15 @@ _OPTIONS = (
         type=click.Choice(CONNECTIONS),
         help="three-wire takes Vab, Vbc, Vca. [default: by the channels' names, else four-wire]",
     ),
+    click.option(
+        "--ratio",
+        callback=_ratio,
+        metavar="N[:M]",
+        help="The voltage transformers' ratio, such as 200 or 20000:100; it multiplies the values.",
+    ),
+    click.option(
+        "--primary", is_flag=True, help="Give primary values, by a COMTRADE file's own ratios."
+    ),
 )
 
 
@@ -65,7 +84,7 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathering(**arguments: Any) -> None:
-        names = "channels", "rate_hz", "nominal_hz", "nominal_v", "connection"
+        names = "channels", "rate_hz", "nominal_hz", "nominal_v", "connection", "ratio", "primary"
         given = {name: arguments.pop(name) for name in names}
         command(file_options=FileOptions(**given, progress=reading_bar), **arguments)
 

@@ -15,6 +15,9 @@ class Channel:
     unit: str = ""
     phase: str = ""
     skew_s: float = 0  # how long after its time stamp it is sampled
+    is_secondary: bool = False  # the file says so
+    ratio: float = 0  # primary values over those stored; 0 if the file does not tell
+    primary_unit: str = ""  # if the primary values have another
 
 
 class Block(NamedTuple):

@@ -9,7 +9,7 @@ _LOOKALIKES = str.maketrans("µμкКмВвсн", "uukkmVVsn")
 
 def volts(unit: str) -> float | None:
     """How many volts the unit is, if it is one of voltage."""
-    return _size(unit, r"v(?:olts?)?(?:[ _]?(?:ac|pri\w*|sec\w*|peak|pk))?|伏")
+    return _size(unit.strip("()[] "), r"v(?:olts?)?(?:[ _]?(?:ac|pri\w*|sec\w*|peak|pk))?|伏")
 
 
 def seconds(unit: str) -> float | None:
@@ -25,6 +25,13 @@ def is_other(unit: str) -> bool:
     return bool(
         re.fullmatch(r"(?i)[km]a|amp\w*|[km]w|k?var?|k?hz|deg\w*|rad.*|°.?|%|min|h|days?", unit)
     )
+
+
+def may_be_volts(unit: str) -> bool:
+    """It is no unit that is known to measure something else."""
+    first = unit.partition("/")[0].strip()
+    other = re.fullmatch(r"(?i)[kmкм]?(a|\u0430|w|вт|var?|вар|ом|ohms?|ω)|гц|安|.*rms", first)
+    return bool(volts(first)) or not (other or is_other(first) or seconds(first))
 
 
 def _size(unit: str, base: str) -> float | None:

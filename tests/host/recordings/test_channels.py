@@ -80,7 +80,7 @@ def test_the_connection_that_is_given_wins():
         ("Va,Vb,Vn", None, "cannot find three"),
         ("Va,Vb,temperature", None, "cannot find three"),
         ("Vab,Vbc,Vc", None, "may mix line and phase"),
-        ("Va:V,Vb:V,Ia:A", ["1", "2", "3"], "differ in unit"),
+        ("Va:V,Vb:V,Vc:pu", None, "differ in unit"),
         ("Va,Vb,Vc", ["Va", "Va", "Vb"], "three different"),
         ("Ua,Ub,Uc,Ua", ["Ua", "Ub", "Uc"], "several channels are called 'Ua'"),
     ],

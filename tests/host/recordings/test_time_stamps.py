@@ -106,15 +106,18 @@ def test_a_slow_section_is_a_gap(prepare):
     assert "10 samples a second is too slow" in waveform.notes[-1]
 
 
+LATE = sorted(random.Random(3).sample(even(1e5, 0.1), 900))
+
+
 @pytest.mark.parametrize(
     ("times", "stamp", "cause"),
     [
         (even(1000, 3), lambda t: f"10:00:{int(t):02}", "too coarse"),
-        (sorted(random.Random(3).sample(even(1e5, 0.1), 900)), repr, "uneven"),
+        (even(1e4, 0.09), lambda t, late=iter(LATE): repr(next(late)), "uneven"),
         (even(1000, 0.1) + even(1000, 0.1, 6e5), repr, "gap of over 6 days"),
         (even(1, 300), repr, "1 samples a second is no mains waveform"),
     ],
-    ids=["seconds", "variable step", "a week", "a trend"],
+    ids=["seconds", "stamped late", "a week", "a trend"],
 )
 def test_a_fault_is_named(prepare, times, stamp, cause):
     with pytest.raises(RecordingError, match=cause):

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from .. import units
 from ..source import Channel
@@ -15,14 +16,17 @@ LONGEST_NAME = 200  # that is searched
 
 _START, _END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
 _VOLTAGE = re.compile(r"(?<![a-z])[uv]|volt|spannung|tens|напр|电压|電圧")
-_CURRENT = re.compile(rf"{_START}i_?l?[abcnrst123]?{_END}|curr|strom|电流")
+_CURRENT = re.compile(rf"{_START}i_?l?[abcrst123]{_END}|curr|strom|电流")
+_I_OR_IN = re.compile(rf"{_START}i_?l?n?{_END}")  # a current; or a Roman one, or an input
+_VOLTAGE_WORD = re.compile(rf"{_START}[uv]l?[abcrst123]{{0,2}}n?{_END}|volt")
 _NOT_A_PHASE = re.compile(
-    rf"{_START}(3?[uv][ _]?(0|n|e|ne|ng|dc)|neutral|residual){_END}"
+    rf"{_START}(3?[uv][ _]?(0|o|n|e|ne|ng|dc)|neutral|residual){_END}"
     rf"|rms|thd|angle|magn|(?<![a-z])(mag|ang|avg){_END}"
 )
 _PAIR = re.compile(rf"(?:(?<![a-z0-9])|(?<=[uve]))(?=(l?(\w)[-_ ]?l?(\w)){_END})")
 _LINE_TO_LINE = re.compile(
-    r"(?<![a-z])[uv]?_?(l-?l|pp|ph-?ph)(?![a-z])|(line|phase)[- ](to[- ])?\2|线电压"
+    r"(?<![a-z])[uv]?_?(l-?l|pp|ph-?ph)(?![a-z])|(line|phase)[- ](to[- ])?\2"
+    r"|(?<![\u4e00-\u9fff])线电压"  # as the end of a word, it is a busbar's or a feeder's voltage
 )
 _NUMBERING = re.compile(r"^\d+\s*[-:.]\s*")
 _LOOKALIKES = str.maketrans("авс", "abc")
@@ -36,26 +40,39 @@ def is_named_a_voltage(channel: Channel) -> bool:
     return bool(_VOLTAGE.search(_name(channel)))
 
 
-def candidates(channels: Sequence[Channel]) -> list[Channel]:
-    """Those that may be the waveform of a phase or line voltage."""
+def _is_named_a_current(channel: Channel) -> bool:
+    name = _name(channel)
+    return bool(_CURRENT.search(name) or (_I_OR_IN.search(name) and not _VOLTAGE_WORD.search(name)))
+
+
+def not_ruled_out(channels: Sequence[Channel]) -> list[Channel]:
+    """Neither name nor unit says that they are anything but a voltage's waveform."""
     names = {_name(channel) for channel in channels}
-    possible = [
+    return [
         c
         for c in channels
-        if (units.volts(c.unit) or c.unit.lower() in ("", "pu", "p.u."))
-        and not (_CURRENT.search(_name(c)) and not units.volts(c.unit))
+        if (units.volts(c.unit) or (units.may_be_volts(c.unit) and not _is_named_a_current(c)))
         and not _NOT_A_PHASE.search(_name(c))
         and f"{_name(c)} angle" not in names  # a phasor's magnitude
     ]
+
+
+def candidates(channels: Sequence[Channel]) -> list[Channel]:
+    """Those that may be the waveform of a phase or line voltage."""
+    possible = not_ruled_out(channels)
     likely = {c for c in possible if units.volts(c.unit) or is_named_a_voltage(c)}
     likely.update(*(trio for trio in _phase_trios(possible) if trio[0] in likely))  # U, V and W
-    return [channel for channel in possible if channel in likely] or possible
+    plain = [channel for channel in possible if channel.unit.lower() in ("", "pu", "p.u.")]
+    return [channel for channel in possible if channel in likely] or plain
 
 
 def trios(channels: Sequence[Channel]) -> list[Trio]:
     """The sets of three that belong together, each in phase order."""
     channels = _without_numbered_inputs(channels)
     found = list(dict.fromkeys([*_line_trios(channels), *_phase_trios(channels)]))
+    lettered = {channel for trio in found if not _differ_in_a_digit(trio) for channel in trio}
+    # Beside Va1, Vb1 and Vc1, the digit of Va1, Va2 and Va3 is a bay's.
+    found = [trio for trio in found if not (_differ_in_a_digit(trio) and lettered & set(trio))]
     taken = {channel for trio in found for channel in trio}
     found += _declared_trios([channel for channel in channels if channel not in taken])
     named = [trio for trio in found if is_named_a_voltage(trio[0]) or _declared_trios(trio)]
@@ -70,9 +87,21 @@ def line_signs(trio: Trio) -> list[int] | None:
     return [1, 1, 1] if all(_LINE_TO_LINE.search(_name(c)) for c in trio) else None
 
 
+def open_delta(pair: Sequence[Channel]) -> list[tuple[int, int]] | None:
+    """If these are two of three line voltages: the side that each is, and its sign."""
+    for (rest, side, sign), (other_rest, other, other_sign) in product(*map(_pairs, pair)):
+        if rest == other_rest and side != other:
+            return [(side, 1), (other, sign * other_sign)]
+    return None
+
+
 def may_hold_a_line_voltage(trio: Trio) -> bool:
     """Some name holds two phases, and they are not the phases of one plain set."""
     return not any(_phase_trios(trio)) and any(any(_pairs(channel)) for channel in trio)
+
+
+def _differ_in_a_digit(trio: Trio) -> bool:
+    return len({re.sub(r"\d", "", _name(c)) for c in trio}) == 1 and not line_signs(trio)
 
 
 def _without_numbered_inputs(channels: Sequence[Channel]) -> list[Channel]:

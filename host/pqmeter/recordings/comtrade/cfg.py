@@ -6,12 +6,15 @@ import re
 from dataclasses import dataclass
 
 from ...errors import RecordingError
-from .. import limits
+from .. import limits, units
 from ..decoding.text import line_blocks
 from ..source import Channel, Rate
 
 FORMATS = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
-ANALOG_FIELDS = 13
+ANALOG_FIELDS, FIELDS_OF_1991 = 13, 10
+
+_NUMBER = re.compile(r"[-+]?\.?\d")
+_PHASE = re.compile(r"(?i)(L?[ABCNRST0-3]){0,2}")
 
 
 @dataclass(frozen=True)
@@ -107,22 +110,56 @@ def parse_cfg(data: bytes) -> Cfg:
 
 
 def _analog(lines: _Lines, number: int) -> Analog:
-    fields = lines.take("an analog channel", 7)
-    extra = len(fields) - ANALOG_FIELDS
-    if extra > 0 and fields[-1].upper() in ("P", "S"):  # the name holds commas
-        fields[1 : 2 + extra] = [", ".join(fields[1 : 2 + extra])]
-        if fields[4].lstrip("-").isdigit():
-            raise lines.fault("it has too many fields; are there decimal commas?")
-    fields += [""] * ANALOG_FIELDS
-    _, name, phase, _, unit, gain, offset, skew, _, highest, _, _, side = fields[:ANALOG_FIELDS]
+    fields = [*_without_extras(lines, lines.take("an analog channel", 7)), *[""] * ANALOG_FIELDS]
+    _, name, phase, _, unit, gain, offset, skew, _, highest, *windings, side = fields[
+        :ANALOG_FIELDS
+    ]
     skew_s = lines.number(skew, "the skew", 0) * 1e-6
+    secondary = side.upper() == "S"
+    ratio = _ratio(*windings) if secondary else float(side.upper() == "P")
+    unit, primary_unit = _units(unit, secondary)
+    name = name or f"channel {number}"
     return Analog(
-        Channel(number, name or f"channel {number}", unit, phase, skew_s),
+        Channel(number, name, unit, phase, skew_s, secondary, ratio, primary_unit),
         lines.number(gain, "the multiplier"),
         lines.number(offset, "the offset", 0),
         lines.number(highest, "the maximum", 0),
-        side.upper() == "S",
+        secondary,
     )
+
+
+def _without_extras(lines: _Lines, fields: list[str]) -> list[str]:
+    """Before the unit, a writer may put an empty field too many, or a name that holds commas."""
+    if fields[-1].upper() in ("P", "S"):
+        extra = len(fields) - ANALOG_FIELDS
+    else:  # 1991, whose last five fields are numbers
+        extra = 0 if _NUMBER.match(fields[5]) else len(fields) - FIELDS_OF_1991
+    if extra <= 0:
+        return fields
+    texts, rest = fields[1 : 5 + extra], fields[5 + extra :]
+    if texts[-1].lstrip("-").isdigit():
+        raise lines.fault("it has too many fields; are there decimal commas?")
+    if _PHASE.fullmatch(texts[1]):
+        while len(texts) > 4 and "" in texts[2:]:
+            del texts[texts.index("", 2)]
+    return [fields[0], ", ".join(filter(None, texts[:-3])), *texts[-3:], *rest]
+
+
+def _ratio(primary: str, secondary: str) -> float:
+    try:
+        ratio = float(primary) / float(secondary)
+    except (ValueError, ZeroDivisionError):
+        return 0
+    return ratio if 0 < ratio < limits.VOLTAGE else 0
+
+
+def _units(unit: str, secondary: bool) -> tuple[str, str]:
+    """That of the stored values, and of the primary ones if a pair such as V/kV names both."""
+    pair = [part.strip() for part in unit.split("/")]
+    if len(pair) != 2 or not all(map(units.volts, pair)):
+        return unit, ""
+    low, high = sorted(pair, key=lambda part: units.volts(part) or 0)
+    return (low, high) if secondary else (high, "")
 
 
 def _rates(lines: _Lines, count: int) -> list[Rate]:

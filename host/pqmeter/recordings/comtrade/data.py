@@ -2,14 +2,16 @@
 
 import math
 import struct
+import sys
+from array import array
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import nan
 from typing import IO, NamedTuple
 
 from ...errors import RecordingError
-from ..column import BLOCK
-from ..decoding import binary
+from ..column import BLOCK, Scaled
+from ..decoding import binary, lanes
 from ..decoding.text import line_blocks
 from ..source import Block, Channel
 from .cfg import Analog, Cfg
@@ -31,8 +33,6 @@ def read_blocks(
 ) -> Iterator[Block]:
     """`size` is that of the data, in bytes."""
     analogs = [cfg.analogs[channel.number - 1] for channel in channels]
-    if any(analog.secondary for analog in analogs):
-        notes.append("the voltages are secondary values, as stored")
     scales = [_Scale(cfg, analog) for analog in analogs]
     if cfg.data_format == "ASCII":
         blocks = _text_records(cfg, stream, channels)
@@ -43,12 +43,15 @@ def read_blocks(
     by_number = False
     for numbers, stamps, stored, sound in blocks:
         if not held:  # without stamps, the sample numbers still show a gap
-            by_number = len(cfg.rates) == 1 and cfg.rates[0].hz > 0 and not max(stamps) > 0
+            by_number = (
+                len(cfg.rates) == 1 and cfg.rates[0].hz > 0 and not any(s > 0 for s in stamps)
+            )
         if by_number:
-            stamps = [number / cfg.rates[0].hz / cfg.ticks_s[0] for number in numbers]
+            stamps = _times(numbers, 1 / cfg.rates[0].hz / cfg.ticks_s[0])
         columns = [stamps, *(scale(values) for scale, values in zip(scales, stored, strict=True))]
-        count = len(sound) - sound[::-1].index(True) if any(sound) else 0
-        if not all(sound):
+        count = len(sound)
+        if False in sound:
+            count = count - sound[::-1].index(True) if any(sound) else 0
             columns = [[x if sound[n] else nan for n, x in enumerate(c[:count])] for c in columns]
         if count:
             for done in range(0, unsound, BLOCK):
@@ -64,6 +67,10 @@ def read_blocks(
         notes.append(f"warning: it declares {declared} samples, but holds {held}{rest}")
 
 
+def _times(values: Sequence[float], gain: float) -> Sequence[float]:
+    return Scaled(values, gain) if isinstance(values, array) else [x * gain for x in values]
+
+
 class _Scale:
     """From one channel's stored values to its unit, with NaN for the codes of a missing value."""
 
@@ -75,10 +82,12 @@ class _Scale:
         self._before = self._last = self._usual_bend = 0.0
         self._lost = False
 
-    def __call__(self, stored: Sequence[float]) -> list[float]:
+    def __call__(self, stored: Sequence[float]) -> Sequence[float]:
+        gain, offset, missing = self._analog.gain, self._analog.offset, self._missing
         if self._minus_one:
             stored = [nan if self._is_lost(value) else value for value in stored]
-        gain, offset, missing = self._analog.gain, self._analog.offset, self._missing
+        elif isinstance(stored, array) and not (missing and _may_hold_the_least(stored)):
+            return Scaled(stored, gain, offset)
         return [nan if value in missing else value * gain + offset for value in stored]
 
     def _is_lost(self, value: float) -> bool:
@@ -91,6 +100,12 @@ class _Scale:
         return self._lost
 
 
+def _may_hold_the_least(stored: "array[int]") -> bool:
+    """The least integer, which is the code of a missing value, has a top byte of 0x80."""
+    top = stored.itemsize - 1 if sys.byteorder == "little" else 0
+    return 0x80 in stored.tobytes()[top :: stored.itemsize]
+
+
 def _binary_records(
     cfg: Cfg, stream: IO[bytes], size: int, channels: Sequence[Channel]
 ) -> Iterator[_Records]:
@@ -101,18 +116,24 @@ def _binary_records(
     last: float | None = None
     stride = 1
     for data in binary.records(stream, record, size // record):
-        numbers = binary.column(data, record, 0, "I")
+        numbers = binary.packed(data, record, 0, "I")
         if last is None:
             stride = _stride(numbers[: min(declared, 16)], record)
             last = numbers[0] - stride
-        follows = [after - before == stride for before, after in pairwise((last, *numbers, nan))]
-        sound = [a or b for a, b in pairwise(follows)]
+        if stride and len(numbers) > 1 and lanes.count_up(numbers):
+            sound = [True] * len(numbers)
+        else:
+            follows = [b - a == stride for a, b in pairwise((last, *numbers, nan))]
+            sound = [a or b for a, b in pairwise(follows)]
         if not stride:  # nothing but the declared count tells samples from padding
             sound = [index < declared for index in range(len(numbers))]
             declared -= len(numbers)
         last = numbers[-1]
-        stamps = [nan if s == NO_STAMP else s for s in binary.column(data, record, 4, "I")]
-        stored = [binary.column(data, record, 8 + (c.number - 1) * width, code) for c in channels]
+        ticks = binary.packed(data, record, 4, "I")
+        stamps: Sequence[float] = Scaled(ticks)
+        if NO_STAMP.to_bytes(4) in ticks.tobytes():
+            stamps = [nan if tick == NO_STAMP else tick for tick in ticks]
+        stored = [binary.packed(data, record, 8 + (c.number - 1) * width, code) for c in channels]
         yield _Records(numbers, stamps, stored, sound)
 
 

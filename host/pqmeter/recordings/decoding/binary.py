@@ -1,8 +1,10 @@
 """Takes columns out of little-endian records of one size."""
 
 import struct
+import sys
+from array import array
 from collections.abc import Iterator, Sequence
-from typing import IO
+from typing import IO, Any
 
 from ..column import BLOCK
 
@@ -11,7 +13,7 @@ MOST_BYTES = 1 << 20  # at a time
 
 def records(stream: IO[bytes], size: int, count: int) -> Iterator[bytes]:
     """That many records, a block at a time."""
-    each = max(1, min(BLOCK, MOST_BYTES // size))
+    each = max(1, min(4 * BLOCK, MOST_BYTES // size))
     for done in range(0, count, each):
         data = stream.read(min(each, count - done) * size)
         if len(data) < size:
@@ -21,12 +23,24 @@ def records(stream: IO[bytes], size: int, count: int) -> Iterator[bytes]:
 
 def column(data: bytes, size: int, offset: int, code: str, width: int = 0) -> Sequence[float]:
     """The field at that offset, by its `struct` code. One of a lesser width fills the top bytes."""
-    count, full = len(data) // size, struct.calcsize(f"<{code}")
+    return struct.unpack(f"<{len(data) // size}{code}", _gathered(data, size, offset, code, width))
+
+
+def packed(data: bytes, size: int, offset: int, code: str, width: int = 0) -> "array[Any]":
+    """As `column`, but with no object for each value."""
+    values = array(code, _gathered(data, size, offset, code, width))
+    if sys.byteorder == "big":
+        values.byteswap()
+    return values
+
+
+def _gathered(data: bytes, size: int, offset: int, code: str, width: int) -> bytearray:
+    full = struct.calcsize(f"<{code}")
     width = width or full
-    gathered = bytearray(count * full)
+    gathered = bytearray(len(data) // size * full)
     for byte in range(width):
         gathered[full - width + byte :: full] = data[offset + byte :: size]
-    return struct.unpack(f"<{count}{code}", gathered)
+    return gathered
 
 
 def bytes_left(stream: IO[bytes]) -> int:

@@ -22,6 +22,7 @@ _MARKS = (
 _CODE_PAGES = ["gb18030", "cp1251", "cp1252", "cp932", "cp949", "big5"]
 _COMMON_CHINESE = re.compile(rb"([\xa1-\xd7][\xa1-\xfe])+")
 _EUROPEAN = re.compile(rb"[\x80\x91-\x97\xa0\xa8\xab\xb0-\xb3\xb5\xb8\xb9\xbb\xc0-\xff]+")
+_CAPITAL = re.compile(rb"[\xc0-\xdf]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 
 
@@ -37,7 +38,7 @@ def encoding_of(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return _code_page(b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", head)[:500]))
+        return _code_page(b" ".join(re.findall(rb"[A-Za-z]?[\x80-\xff][\x40-\xff]*", head)[:500]))
     return "utf-8"
 
 
@@ -48,6 +49,7 @@ def _code_page(words: bytes) -> str:
         return "gb18030"
     if all(_EUROPEAN.fullmatch(run) for run in runs):
         in_words = sum(len(run) for run in runs if len(run) > 1)  # accents stand alone
+        in_words += sum(bool(_CAPITAL.fullmatch(word)) for word in words.split())  # a unit
         return "cp1251" if 2 * in_words > sum(map(len, runs)) else "cp1252"
     import charset_normalizer  # slow to load
 

@@ -14,7 +14,18 @@ from ..source import Block, Channel, Clock, Rate, Source
 from . import cells
 from .capture import captured_settings
 from .heading import find_columns, find_date, find_rate, find_time, holds_a_signal
-from .layout import SAMPLE_ROWS, TEXT, TIME, Layout, Row, find_layout, kind_of, reader, trimmed
+from .layout import (
+    SAMPLE_ROWS,
+    TEXT,
+    TIME,
+    Layout,
+    Row,
+    find_layout,
+    kind_of,
+    labels_a_setting,
+    reader,
+    trimmed,
+)
 
 HEAD_CHARS = 4 * limits.LINE_CHARS
 BLOCK_CELLS = 1 << 14
@@ -43,18 +54,17 @@ def open_csv(stream: IO[bytes]) -> Source:
         clock = Clock((), [tick_s], [2**32])
     elif time:
         clock = Clock((), UNSTATED_TICKS_S, [2**32])
-    elif rate_hz := find_rate(layout):
+    elif rate_hz := find_rate(layout, notes):
         clock = Clock([Rate(rate_hz)])
-        notes.append(f"the heading gives the sample rate, {rate_hz:.7g} Hz")
+        notes.insert(0, f"the heading gives the sample rate, {rate_hz:.7g} Hz")
 
     channels = [column for column in columns if column != time and holds_a_signal(layout, column)]
-    body = chain([""] * layout.skipped, head[layout.skipped :], lines)
-    rows = islice(reader(body, layout.separator), layout.skipped, None)
+    body = chain(head[layout.skipped :], lines)
 
     def blocks(chosen: Sequence[Channel], timed: bool) -> Iterator[Block]:
         if timed and time and time.unit and clock.ticks_s == UNSTATED_TICKS_S:
             raise RecordingError(f"the unit of time, {time.unit!r}, is unknown; give --rate")
-        return _Body(layout, len(columns), time if timed else None, chosen).blocks(rows, notes)
+        return _Body(layout, len(columns), time if timed else None, chosen).blocks(body, notes)
 
     kind = "pqmeter capture" if settings else f"table with {SEPARATOR_NAMES[layout.separator]}"
     return Source(kind, stream, channels, clock, blocks, notes, settings=settings)
@@ -84,21 +94,61 @@ class _Body:
         self._decimal = self._decimal_mark(layout.rows)
         self._skipped, self._first_skipped = 0, ""
 
-    def blocks(self, rows: Iterator[Row], notes: list[str]) -> Iterator[Block]:
+    def blocks(self, lines: Iterator[str], notes: list[str]) -> Iterator[Block]:
         line = self._layout.skipped + 1
-        while batch := list(islice(rows, BLOCK_CELLS // self._width + 1)):
-            self._decimal = self._decimal or self._decimal_mark(batch)
+        while batch := list(islice(lines, BLOCK_CELLS // self._width + 1)):
             try:
-                columns = self._clean(batch)
+                columns, count = self._plain(batch), len(batch)
             except ValueError:
-                samples = (self._sample(row, number) for number, row in enumerate(batch, line))
-                columns = list(zip(*filter(None, samples), strict=True))
+                rows = self._rows(batch, lines, line)
+                columns, count = self._columns_of(rows, line), len(rows)
             if columns:
                 yield Block(columns[0], columns[1:]) if self._time else Block((), columns)
-            line += len(batch)
+            line += count
         if self._skipped:
             more = f", and {self._skipped - 1} more such" if self._skipped > 1 else ""
             notes.append(f"left out as no sample: {self._first_skipped}{more}")
+
+    def _plain(self, lines: list[str]) -> list[Sequence[float]]:
+        """The quickest way, for lines that are all alike. Raises ValueError for any others."""
+        separator = self._layout.separator
+        text = f"{separator}\n{separator}".join(lines)
+        if self._times or separator == " " or '"' in text or not self._decimal:
+            raise ValueError
+        flat = text.split(separator)
+        width = lines[0].count(separator) + 1
+        alike = len(flat) + 1 == len(lines) * (width + 1)
+        if not alike or flat[width :: width + 1].count("\n") != len(lines) - 1:
+            raise ValueError
+        overlong = any(any(flat[at :: width + 1]) for at in range(self._width, width))
+        if overlong or width <= max(self._indexes, default=0):
+            raise ValueError
+        return [cells.plain_numbers(flat[at :: width + 1], self._decimal) for at in self._indexes]
+
+    def _rows(self, batch: list[str], rest: Iterator[str], line: int) -> list[Row]:
+        """A quoted cell may run on into the rest of the lines."""
+        taken = 0
+
+        def counted() -> Iterator[str]:
+            nonlocal taken
+            for text in chain(batch, rest):
+                taken += 1
+                yield text
+
+        rows = []
+        for row in reader(counted(), self._layout.separator, line):
+            rows.append(row)
+            if len(rows) == taken >= len(batch):
+                break
+        return rows
+
+    def _columns_of(self, rows: list[Row], line: int) -> list[Sequence[float]]:
+        self._decimal = self._decimal or self._decimal_mark(rows)
+        try:
+            return self._clean(rows)
+        except ValueError:
+            samples = (self._sample(row, number) for number, row in enumerate(rows, line))
+            return list(zip(*filter(None, samples), strict=True))
 
     def _decimal_mark(self, rows: Sequence[Row]) -> str:
         return cells.decimal_mark(row[at] for row in rows for at in self._indexes if at < len(row))
@@ -123,8 +173,8 @@ class _Body:
             date = row[self._date.number - 1] if self._date and texts[0] else ""
             values[0] = self._times(f"{date} {texts[0]}")
         known = [value for value in values if value is not None and not isnan(value)]
-        labelled = row[0][:1].isalpha() and kind_of(row[0]) == TEXT != self._layout.kinds[0]
-        if labelled or (not known and None in values):
+        labelled = row[0][:1].isalpha() and kind_of(row[0]) == TEXT
+        if (labelled and labels_a_setting(self._layout.kinds)) or (not known and None in values):
             self._skip(line, row[0])
             return None
         if len(row) > self._width:

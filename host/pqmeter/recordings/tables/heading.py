@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import pairwise
 from unicodedata import normalize
 
@@ -9,7 +10,7 @@ from ...errors import RecordingError
 from .. import units
 from ..channels import naming
 from ..source import Channel
-from . import cells
+from . import cells, interval
 from .layout import EMPTY, NUMBER, TEXT, TIME, Layout, Row
 
 _TIME_NAME = re.compile(
@@ -43,7 +44,33 @@ def find_columns(layout: Layout) -> list[Channel]:
         name, unit = (row[at] if at < len(row) else "" for row in (names, unit_row))
         name, own_unit = _split(normalize("NFKC", name[: naming.LONGEST_NAME]).lstrip("#% "))
         columns.append(Channel(at + 1, name or f"column {at + 1}", own_unit or _bare(unit)))
+    if layout.heading and layout.heading[-1] is not names:
+        _add_titles(columns, layout.heading[-1])
+    _add_side_settings(columns, layout)
     return columns
+
+
+def _add_titles(columns: list[Channel], row: Row) -> None:
+    """Under the names and the settings, a last row may say: Time (s), Voltage (V), Voltage (V)."""
+    titles = [_split(normalize("NFKC", cell[: naming.LONGEST_NAME])) for cell in row]
+    if len(titles) == len(columns) and all(cells.number(cell) is None for cell in row):
+        timed = any(_TIME_NAME.search(column.name) for column in columns)
+        for at, (column, (title, unit)) in enumerate(zip(columns, titles, strict=True)):
+            name = title if _TIME_NAME.search(title) and not timed else column.name
+            columns[at] = Channel(column.number, name, column.unit or unit)
+
+
+def _add_side_settings(columns: list[Channel], layout: Layout) -> None:
+    """An oscilloscope may put labels and values beside each pair of times and samples."""
+    for group in re.finditer(f"{EMPTY}{{2,4}}{NUMBER}{{2}}(?!{NUMBER})", layout.kinds):
+        settings: dict[str, str] = {}
+        for at in range(group.start(), group.end() - 3):
+            settings.update((row[at].lower(), row[at + 1]) for row in layout.rows)
+        if "sample interval" in settings:
+            number = group.end()
+            name = settings.get("source") or f"column {number}"
+            columns[number - 2] = Channel(number - 1, "time", "s")
+            columns[number - 1] = Channel(number, name, settings.get("vertical units", ""))
 
 
 def _short_names(layout: Layout) -> list[Row]:
@@ -113,7 +140,8 @@ def find_time(layout: Layout, columns: Sequence[Channel]) -> Channel | None:
         elif named and column.name == "t":
             found += [column] if at == 0 or _rises(layout, at) else []
         elif not naming.is_named_a_voltage(column) and not units.volts(column.unit):
-            rises = _is_spare(layout, at) and _rises(layout, at) and not _is_counter(layout, at)
+            may_be = _is_spare(layout, at) or _leads_two_channels(layout, columns, at)
+            rises = may_be and _rises(layout, at) and not _is_counter(layout, at)
             found += [column] if rises or units.seconds(column.unit) else []
 
     spoilt = [c for c in columns if _holds_spoilt_numbers(layout, c) and _TIME_NAME.search(c.name)]
@@ -140,6 +168,8 @@ def holds_a_signal(layout: Layout, column: Channel) -> bool:
     at = column.number - 1
     kind = layout.kinds[at : at + 1] or EMPTY
     if kind == NUMBER:
+        if units.seconds(column.unit) and _rises(layout, at):  # each channel may have its own times
+            return False
         return not (_is_spare(layout, at) and _is_counter(layout, at))
     voltage = naming.is_named_a_voltage(column) or bool(units.volts(column.unit))
     return voltage and (kind == EMPTY or _holds_spoilt_numbers(layout, column))
@@ -158,6 +188,19 @@ def _is_spare(layout: Layout, at: int) -> bool:
     return leads and sum(other > at for other in layout.measured) not in (0, 2)
 
 
+def _leads_two_channels(layout: Layout, columns: Sequence[Channel], at: int) -> bool:
+    """Of three columns the first may be a phase, unless its name or its even steps set it apart."""
+    if len(layout.measured) != 3 or at != layout.measured[0]:
+        return False
+    first, *others = (columns[index] for index in layout.measured)
+    steps = [after - before for before, after in pairwise(_numbers(layout, at))]
+    return (
+        all(units.volts(other.unit) for other in others)
+        or (bool(_TIME_NAME.search(first.name)) and others[0].name.lower() != "y")
+        or (len(steps) > 100 and max(steps) - min(steps) < 1e-4 * max(steps))
+    )
+
+
 def _is_counter(layout: Layout, at: int) -> bool:
     values = _numbers(layout, at)
     steps = [after - before for before, after in pairwise(values)]
@@ -173,7 +216,7 @@ def _numbers(layout: Layout, at: int) -> list[float]:
     return [value for row in layout.rows if (value := cells.number(row[at])) is not None]
 
 
-def find_rate(layout: Layout) -> float | None:
+def find_rate(layout: Layout, notes: list[str] | None = None) -> float | None:
     """The sample rate, where an oscilloscope states it or its inverse."""
     for row, below in pairwise([*layout.heading, []]):
         under = [f"{key} {value}" for key, value in zip(row[1:], below[1:], strict=False)]
@@ -181,7 +224,13 @@ def find_rate(layout: Layout) -> float | None:
             if match := _SETTING.search(text[:1000]):
                 is_interval, unit = match[1], match[2] or match[4]
                 size = (units.seconds if is_interval else units.hertz)(unit) if unit else 1
-                value = cells.number(match[3].rstrip(".,"))
-                if value and size and not re.fullmatch(r"[1-9]\d*,\d{3}", match[3]):
-                    return float(f"{(value * size) ** (-1 if is_interval else 1):.12g}")
+                written = match[3].rstrip(".,")
+                value = cells.number(written)
+                if not (value and size) or re.fullmatch(r"[1-9]\d*,\d{3}", match[3]):
+                    continue
+                if not is_interval:
+                    return float(f"{value * size:.12g}")
+                if 1e-30 < value < 1e30 and written.count(".") + written.count(",") < 2:
+                    exact = Decimal(written.replace(",", "."))
+                    return interval.rate_of(exact, size, [] if notes is None else notes)
     return None

@@ -33,7 +33,7 @@ class Layout:
         return [at for at, kind in enumerate(self.kinds) if kind in (NUMBER, TIME)]
 
 
-def reader(lines: Iterable[str], separator: str) -> Iterator[Row]:
+def reader(lines: Iterable[str], separator: str, first_line: int = 1) -> Iterator[Row]:
     """Gives a row for each line, and an empty one for each further line of a quoted cell."""
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
@@ -44,11 +44,13 @@ def reader(lines: Iterable[str], separator: str) -> Iterator[Row]:
             yield row
             if (done := done + 1) < rows.line_num:
                 if max(cell.count(separator) for cell in row) > 2 * (rows.line_num - done):
-                    raise RecordingError(f"line {done}: a quotation mark is not closed")
+                    raise RecordingError(
+                        f"line {first_line + done - 1}: a quotation mark is not closed"
+                    )
                 yield from [[]] * (rows.line_num - done)
                 done = rows.line_num
     except csv.Error as error:
-        raise RecordingError(f"line {done + 1} is not valid CSV ({error})") from error
+        raise RecordingError(f"line {first_line + done} is not valid CSV ({error})") from error
 
 
 def find_layout(head: Sequence[str]) -> Layout:
@@ -120,11 +122,16 @@ def kind_of(cell: str) -> str:
     return NUMBER if cells.number(cell) is not None else TIME if cells.is_time(cell) else TEXT
 
 
+def labels_a_setting(kinds: str) -> bool:
+    """Text in the first cell makes a row no sample, unless settings stand beside the samples."""
+    return not kinds.startswith((TEXT, 2 * EMPTY))
+
+
 def _is_sample(row: Row, kinds: str) -> bool:
     """An oscilloscope's settings may be numbers too, but they follow a label."""
     found = [kind_of(cell) for cell in row[: len(kinds)]] + [EMPTY] * (len(kinds) - len(row))
     wanted = [(kind, has) for kind, has in zip(kinds, found, strict=True) if kind in (NUMBER, TIME)]
-    if found[0] == TEXT != kinds[0] or any(has == TEXT for _, has in wanted):
+    if (found[0] == TEXT and labels_a_setting(kinds)) or any(has == TEXT for _, has in wanted):
         return False
     return 2 * sum(kind == has for kind, has in wanted) > len(wanted)
 

@@ -1,20 +1,34 @@
-"""Time from declared rates. The stamps only add the gaps, and only where they agree otherwise."""
+"""Time from declared rates. The stamps add the gaps, and show a rate that follows the grid."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from ...errors import RecordingError
 from ..column import BLOCK, Column
 from ..source import Rate
 from .sections import Section, check_count
+from .stamps import sections_by_stamps, step_range
 
 WANDER = 0.05  # rates this close are one that follows the grid
 AGREEMENT = 0.005
+TRACKING = 1.45  # how far a relay's rate may follow the grid, as a factor
+STRIDE = 256  # of the stamps that a first look takes
 
 
 def sections_by_rates(
     rates: Sequence[Rate], count: int, stamps: Column, tick_s: float, notes: list[str]
 ) -> list[Section]:
+    if len(rates) == 1 and len(stamps) == count:
+        if _keep_to(stamps, 1 / rates[0].hz / tick_s):
+            return [Section(0, count, 0, rates[0].hz)]
+        if tracked := _tracked(stamps, rates[0].hz, tick_s):
+            notes.append(
+                f"the time stamps are used, as they depart from the declared {rates[0].hz:.6g} Hz "
+                "like those of a relay that follows the grid; --rate overrides them"
+            )
+            return tracked
     sections: list[Section] = []
     warnings = []
     trusted_before = False
@@ -41,6 +55,36 @@ def sections_by_rates(
         trusted_before = trusted
     notes += warnings[:1]
     return _joined(sections)
+
+
+def _keep_to(stamps: Column, period: float) -> bool:
+    """To within their rounding, which a writer may also apply to the period and then add up."""
+    origin, last = stamps[0], len(stamps) - 1
+    rounded = stamps[1] - origin
+    steps = [period, rounded] if abs(rounded - period) < min(1, period / 20) else [period]
+    room = min(1.01, period / 4)
+    indexes = [*range(0, last, STRIDE), last]
+    return any(all(abs(stamps[n] - origin - n * step) <= room for n in indexes) for step in steps)
+
+
+def _tracked(stamps: Column, rate_hz: float, tick_s: float) -> list[Section] | None:
+    """The sections by the stamps, if they are sound and know better than the declared rate."""
+    if any(math.isnan(sum(block)) for block in stamps.blocks(0, len(stamps))):
+        return None
+    try:
+        sections = sections_by_stamps(stamps, tick_s, [])
+    except RecordingError:
+        return None
+    if not all(1 / TRACKING < section.rate_hz / rate_hz < TRACKING for section in sections):
+        return None
+    is_nominal = rate_hz % 50 == 0 or rate_hz % 60 == 0  # any other was measured
+    for section in sections:
+        off = abs(1 / section.rate_hz - 1 / rate_hz) / tick_s  # in each step
+        scatter = step_range(stamps, section.first, section.stop)
+        is_rounding = off * (section.stop - section.first) <= 2 * scatter + 1 or scatter < off < 1
+        if section.stamps is not None or (is_nominal and not is_rounding):
+            return sections
+    return None
 
 
 def _ranges(rates: Sequence[Rate], count: int) -> Iterator[tuple[int, int, float]]:

@@ -8,13 +8,15 @@ from operator import le, sub
 from statistics import median_low
 
 from ...errors import RecordingError
-from ..column import BLOCK, Column
+from ..column import BLOCK, Column, Scaled
+from ..decoding import lanes
 from .sections import Section, check_count
 
 SLACK = 0.4  # of the usual step: beyond it lies a gap, another rate, or coarse rounding
 USUAL_OF = 15  # steps
 ROUND_STAMPS = 8  # stamps that must all be round, to show rounding
 LEAST_GRAINS = 50  # that rounded stamps must span, to give a rate
+EXACT = 0.01  # of a step
 HINT = "if the samples are evenly spaced, give --rate"
 
 
@@ -25,7 +27,7 @@ class Unwrapper:
         self._wraps, self._offset, self._last = wraps, 0.0, -math.inf
 
     def __call__(self, stamps: Sequence[float]) -> Sequence[float]:
-        if stamps and all(map(le, (self._last, *stamps), stamps)):
+        if stamps and self._last <= stamps[0] and _never_fall(stamps):
             self._last = stamps[-1]
             return [stamp + self._offset for stamp in stamps] if self._offset else stamps
         carried = []
@@ -36,6 +38,12 @@ class Unwrapper:
                 self._last = stamp
             carried.append(stamp + self._offset)
         return carried
+
+
+def _never_fall(stamps: Sequence[float]) -> bool:
+    if isinstance(stamps, Scaled) and stamps.stored.typecode.isupper():
+        return lanes.never_fall(stamps.stored)
+    return all(map(le, stamps, stamps[1:]))
 
 
 @dataclass
@@ -55,17 +63,19 @@ class _Line:
 
 
 def sections_by_stamps(stamps: Column, tick_s: float, notes: list[str]) -> list[Section]:
+    if rate_hz := _exact_rate(stamps, tick_s):
+        return [Section(0, len(stamps), 0, rate_hz)]
     sections: list[Section] = []
     for count, (stretch, line) in enumerate(_fitted(stamps, tick_s), 1):
         check_count(count)
         if count > 100 and 8 * count > stretch.stop:
-            raise RecordingError(f"its time steps are uneven; {HINT}, else export at a fixed step")
+            raise RecordingError(f"its time steps are uneven; {HINT}")
         first, stop = stretch.first, stretch.stop
         if line is None:
             sections.append(Section(first, stop, stamps[first] * tick_s, 0, stamps, tick_s))
             continue
         rate_hz = float(f"{1 / (line.period * tick_s):.12g}")
-        scatter = _step_range(stamps, first, stop)
+        scatter = step_range(stamps, first, stop)
         if line.spread <= 1.5 * scatter + _noise(stamps, stretch, line.period):
             sections.append(Section(first, stop, line.start * tick_s, rate_hz))
             if scatter > line.period / 10 and len(sections) == 1:
@@ -79,6 +89,22 @@ def sections_by_stamps(stamps: Column, tick_s: float, notes: list[str]) -> list[
         raise RecordingError(f"its times are too coarse or uneven to give a rate; {HINT}")
     origin_s = sections[0].start_s
     return [replace(section, start_s=section.start_s - origin_s) for section in sections]
+
+
+def _exact_rate(stamps: Column, tick_s: float) -> float | None:
+    """The usual case, quickly: a long row of stamps that keep to a round rate."""
+    count, origin = len(stamps), stamps[0]
+    if count < BLOCK or not (span_s := (stamps[count - 1] - origin) * tick_s) > 1e-30:
+        return None
+    rate_hz = float(f"{(count - 1) / span_s:.4g}")
+    period = 1 / rate_hz / tick_s
+    ramp = [index * period for index in range(BLOCK)]
+    for number, block in enumerate(stamps.blocks(0, count)):
+        start = origin + number * BLOCK * period
+        offs = list(map(sub, block, ramp))
+        if max(max(offs) - start, start - min(offs)) > EXACT * period:
+            return None
+    return rate_hz
 
 
 def _fitted(stamps: Column, tick_s: float) -> Iterator[tuple[_Stretch, _Line | None]]:
@@ -175,10 +201,10 @@ def _noise(stamps: Column, stretch: _Stretch, period: float) -> float:
     return 1e-6 * period + 2 * math.ulp(stamps[stretch.stop - 1])
 
 
-def _step_range(stamps: Column, first: int, stop: int) -> float:
+def step_range(stamps: Column, first: int, stop: int) -> float:
     shortest, longest = math.inf, -math.inf
     for at in range(first, stop - 1, BLOCK):
         block = stamps.read(at, min(at + BLOCK + 1, stop))
         steps = list(map(sub, block[1:], block))
-        shortest, longest = min(shortest, *steps), max(longest, *steps)
+        shortest, longest = min(shortest, min(steps)), max(longest, max(steps))
     return longest - shortest

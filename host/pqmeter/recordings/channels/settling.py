@@ -1,0 +1,89 @@
+"""Settles by the waveforms what the names leave open, and checks what they suggest."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ...errors import RecordingError
+from .. import units
+from ..column import Column
+from ..source import Channel
+from ..timebase.sections import Section
+from . import naming, waveforms
+from .choice import Choice, Doubt, as_option, choice_of, several_sets
+
+DEAD = 0.02  # of the largest set
+
+
+def settled(
+    choice: Choice, columns: Mapping[Channel, Column], sections: Sequence[Section]
+) -> Choice:
+    if choice.doubt:
+        choice = _by_waveforms(choice.doubt, waveforms.Tones(columns, sections))
+    if choice.is_a_guess:
+        choice = _checked_guess(choice, columns, sections)
+    if choice.connection == "three-wire" and len(choice.channels) == 3:
+        choice = _checked_lines(choice, [columns[c] for c in choice.channels], sections)
+    return choice
+
+
+def _by_waveforms(doubt: Doubt, tones: waveforms.Tones) -> Choice:
+    if doubt.sets:
+        # A faulted set may be the very one that is wanted, so only dead ones are passed over.
+        sizes = {trio: tones.size(trio) for trio in doubt.sets}
+        floor = DEAD * max(sizes.values()) * (len({units.volts(t[0].unit) for t in sizes}) == 1)
+        found = [trio for trio, size in sizes.items() if size > floor]
+        dead = [trio for trio in doubt.sets if trio not in found]
+        notes = [f"not measured, as it holds no mains: {as_option(trio)}" for trio in dead[:4]]
+    else:
+        found = tones.sets(naming.candidates(doubt.channels)) or tones.sets(doubt.channels)
+        notes = ["the names do not tell the phases; only these channels make a three-phase set"]
+    if not found:
+        raise doubt
+    if len(found) > 1:
+        raise RecordingError(several_sets(found, listed=bool(doubt.sets)))
+    return choice_of(found[0], doubt.connection, notes)
+
+
+def _checked_guess(
+    choice: Choice, columns: Mapping[Channel, Column], sections: Sequence[Section]
+) -> Choice:
+    for channel in choice.channels:
+        if waveforms.is_a_clock(columns[channel], sections):
+            raise RecordingError(
+                f"cannot find three voltages: {channel.name} only rises, as a time does; "
+                "give --channels"
+            )
+    tones = waveforms.Tones({c: columns[c] for c in choice.channels}, sections)
+    if (
+        len(choice.channels) == 3
+        and tones.size(choice.channels)
+        and not tones.sets(choice.channels)
+    ):
+        doubt = "warning: they are nowhere of like size and 120° apart; check --channels"
+        return replace(choice, notes=[*choice.notes, doubt])
+    return choice
+
+
+def _checked_lines(
+    choice: Choice, columns: Sequence[Column], sections: Sequence[Section]
+) -> Choice:
+    signs = waveforms.closing_signs(columns, choice.gains, sections)
+    if signs == (1, 1, 1):
+        return choice
+    if signs:
+        name = choice.channels[signs.index(-1)].name
+        note = f"warning: {name} is turned round, since line voltages sum to zero"
+        gains = [gain * sign for gain, sign in zip(choice.gains, signs, strict=True)]
+        return replace(choice, gains=gains, notes=[*choice.notes, note])
+    fault = "warning: these do not sum to zero, as line voltages would"
+    if not choice.lines_by_name:
+        return replace(choice, notes=[*choice.notes, f"{fault}; see --connection"])
+    return replace(
+        choice,
+        gains=[abs(gain) for gain in choice.gains],
+        connection="four-wire",
+        notes=[
+            *(note for note in choice.notes if not note.endswith("is negated")),
+            f"{fault}, so they are taken as phase voltages despite their names; see --connection",
+        ],
+    )
