@@ -13,13 +13,16 @@ export OPENBLAS_NUM_THREADS := 1
 check_firmware = MYPYPATH=$(VENV)/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
 	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1) --platform $(1)
 
-.PHONY: demo test test-long lint accuracy accuracy-page comparison bench bench-host image clean
+.PHONY: demo test test-esp32 test-long lint accuracy accuracy-page comparison bench bench-host image clean
 
 demo: $(VENV)/installed
 	@$(BIN)/pqmeter demo
 
 test: lint image
 	$(BIN)/pytest -n auto --dist worksteal
+
+test-esp32: $(VENV)/installed-dev
+	$(BIN)/pytest -s tests/esp32
 
 test-long: image
 	$(BIN)/pytest -n auto -m long

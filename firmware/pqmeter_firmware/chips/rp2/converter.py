@@ -1,5 +1,5 @@
 """Reading the converters on an RP2040. The addresses are from chapters 2.3, 4.4 and 4.9 of its
-data sheet, and rp2_assembly.py uses them."""
+data sheet, and assembly.py uses them."""
 
 from array import array
 

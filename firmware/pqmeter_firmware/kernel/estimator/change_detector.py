@@ -41,7 +41,7 @@ def observe(w: ChangeDetector, residual: int, level: int, stood_down: bool) -> N
 
 
 def learn(w: ChangeDetector, noise: int, floor: int) -> None:
-    """Once learnt, the noise may rise only slowly, or a change would deafen the filter."""
+    """Once learnt, the noise may rise only slowly, or a change would be taken for noise."""
     noise = at_most(noise, 1 << 27)
     if w.age > 2 * LEARNING:
         w.noise += at_most(noise - w.noise, (w.noise >> 1) + floor) + 32 >> 6
