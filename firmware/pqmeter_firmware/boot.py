@@ -31,6 +31,7 @@ def run() -> None:
     converter = chip.converter(board["converter"])
     sampler = InterruptSampler(chip.timer, converter, chip.rest, chip.has_floats)
     storage = Storage(board["name"], Setup().changed(board["settings"]))
+    del board  # or it would hold its heap for as long as the meter runs
     try:
         app = App(storage, sampler, links, chip.last_reset())
         gc.threshold(-1)

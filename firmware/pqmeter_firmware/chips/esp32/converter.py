@@ -2,7 +2,9 @@
 
 from time import ticks_us
 
+import micropython
 from machine import ADC, Pin
+from uctypes import addressof
 
 from ... import front_end
 from ...layout import AGAIN, DATA
@@ -10,7 +12,12 @@ from ..converter import Converter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
+    from typing import Any as object  # in viper, `object` is the name for any type
+
+    def ptr32(address: object) -> list[int]: ...
+
 
 # ESP-IDF's line for ADC1 at 11 dB, with a reference of 1.1 V (adc_cali_line_fitting.c).
 _UV_IN_A_CODE, _UV_AT_ZERO = 806, 142_000
@@ -37,13 +44,22 @@ class BuiltIn(Converter):
             self._inputs = [_uncalibrated(each) for each in inputs]
             self.remark = " adc_reference=assumed"
 
-    def _read(self, _: int) -> None:
-        words: Any = self.words
-        if not words[AGAIN]:
-            for n in range(3):
-                words[DATA + 2 * n] = ticks_us()
-                words[DATA + 2 * n + 1] = self._inputs[n]()
-            front_end.note_readings(self.front, words, self.samples)
+    def connect(self, front: "front_end.State", samples: "array[int]") -> None:
+        super().connect(front, samples)
+        self._job: object = ticks_us, self._inputs, addressof(front), addressof(samples)
+
+    @micropython.viper
+    def _read(self, address: object) -> object:
+        words = ptr32(int(address))
+        if words[AGAIN] == 0:
+            clock, inputs, front, samples = self._job
+            at = DATA
+            for read in inputs:
+                words[at] = int(clock())
+                words[at + 1] = int(read())
+                at += 2
+            front_end.note_readings(front, address, samples)
+        return None
 
 
 def _uncalibrated(adc: ADC) -> "Any":

@@ -48,8 +48,8 @@ class SlidingDft:
 def start(w: SlidingDft, memory: Words, nominal_hz: int, length: int) -> None:
     w.nominal, w.stride, w.lag, w.speed = FOR_60_HZ if nominal_hz == 60 else FOR_50_HZ
     w.length = length
-    for n, cosine in enumerate(COSINE_TABLE):
-        memory[n] = cosine
+    for n in range(COSINES // 2 + 1):  # in pairs, so that the code holds each constant once
+        memory[n] = memory[-n % COSINES] = COSINE_TABLE[n]
 
 
 def constants(hz: int, lag: int) -> tuple[int, int, int, int]:
