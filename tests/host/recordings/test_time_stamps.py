@@ -113,7 +113,7 @@ LATE = sorted(random.Random(3).sample(even(1e5, 0.1), 900))
     ("times", "stamp", "cause"),
     [
         (even(1000, 3), lambda t: f"10:00:{int(t):02}", "too coarse"),
-        (even(1e4, 0.09), lambda t, late=iter(LATE): repr(next(late)), "uneven"),
+        (even(1e4, 0.09), lambda t: repr(LATE[round(t * 1e4)]), "uneven"),
         (even(1000, 0.1) + even(1000, 0.1, 6e5), repr, "gap of over 6 days"),
         (even(1, 300), repr, "1 samples a second is no mains waveform"),
     ],
