@@ -8,7 +8,7 @@ from .join import bindings
 
 
 def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
-    """Each use of a global that is only ever one small integer becomes that integer."""
+    """Each use of a constant global becomes its value. Past 256 globals, lookups slow down too."""
     module = ast.Module(body, [])
     stores = (x for x in ast.walk(module) if isinstance(x, ast.Name | ast.arg))
     times_set = Counter(
@@ -16,19 +16,28 @@ def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
         for x in stores
         if isinstance(x, ast.arg) or isinstance(x.ctx, ast.Store)
     )
-    values = {}
-    for node in body:
-        match node:
-            case ast.Assign([ast.Name(name)], ast.Constant(int(value))):
-                if times_set[name] == 1 and value in SMALL:
-                    values[name] = value
+    literals: dict[str, ast.expr] = {}
 
     class Folder(ast.NodeTransformer):
         def visit_Name(self, node: ast.Name) -> ast.expr:
-            is_known = node.id in values and isinstance(node.ctx, ast.Load)
-            return ast.Constant(values[node.id]) if is_known else node
+            return literals.get(node.id, node) if isinstance(node.ctx, ast.Load) else node
 
+    for node in body:
+        match node:
+            case ast.Assign([ast.Name(name)], value) if times_set[name] == 1:
+                if _is_literal(value := Folder().visit(value)):
+                    literals[name] = value
     return [Folder().visit(node) for node in body]
+
+
+def _is_literal(node: ast.expr) -> bool:
+    """mpy-cross keeps one copy of each, however often it stands."""
+    match node:
+        case ast.Tuple(items):
+            return all(map(_is_literal, items))
+        case ast.Constant(value):
+            return not isinstance(value, int) or value in SMALL
+    return False
 
 
 def share_names(body: list[ast.stmt]) -> None:

@@ -10,22 +10,20 @@ import micropython
 
 
 @micropython.asm_thumb
-def nap(r0):
-    """Until the next interrupt. Returns whether `ticks_us` is still short of r0.
-
-    `sleep_ms` would keep the core spinning.
-    """
+def nap(r0, r1, r2, r3):
+    """Until `ticks_us` reaches r0, by the clock at r1, or until an interrupt leaves the halfword at
+    r2 with none of the bits r3. Returns whether it woke early. `sleep_ms` would only spin."""
+    label(sleep)
     wfi()
-    mov(r1, 0x40)
-    lsl(r1, r1, 16)
-    mov(r2, 0x54)
-    lsl(r2, r2, 4)
-    add(r1, r1, r2)
-    lsl(r1, r1, 8)  # 0x40054000, the timer
-    ldr(r1, [r1, 0x28])  # TIMERAWL
-    sub(r0, r1, r0)
-    lsl(r0, r0, 2)  # ticks have 30 bits
-    lsr(r0, r0, 31)
+    ldr(r4, [r1, 0])
+    sub(r4, r4, r0)
+    lsl(r4, r4, 2)  # ticks have 30 bits
+    bpl(done)
+    ldrh(r5, [r2, 0])
+    tst(r5, r3)
+    bne(sleep)
+    label(done)
+    lsr(r0, r4, 31)
 
 
 @micropython.asm_thumb

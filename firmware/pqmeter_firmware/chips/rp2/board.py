@@ -7,7 +7,7 @@ from machine import WDT, Timer, mem32
 from .assembly import nap
 from .converter import converter
 from .timer import Rp2Timer
-from .usb import UsbPort
+from .usb import BUFFER_CONTROL, ENABLED, ENDPOINT_CONTROL, UsbPort
 
 # The watchdog's registers: chapter 4.7 of the data sheet. `WDT` has no way to stop it.
 _CTRL_CLEAR = 0x40058000 + 0x3000
@@ -29,12 +29,15 @@ class Chip:
         self._waker = Timer(-1, freq=20, callback=lambda _: None)
 
     def rest(self, ms: int) -> None:
-        """The loop is in bytecode, since each of its turns lets MicroPython serve USB."""
-        until, usb = ticks_add(ticks_us(), 1000 * ms), self.repl
-        sending = usb.has_more
-        while nap(until):
-            if sending and not usb.is_busy():
-                break
+        """MicroPython serves USB only between bytecodes. So every interrupt ends a nap while
+        bytes wait for it, or while the host has yet to configure the port."""
+        until, clock = ticks_add(ticks_us(), 1000 * ms), self.timer.clock_register
+        if self.repl.has_more:
+            while nap(until, clock, BUFFER_CONTROL, 0) and self.repl.is_busy():
+                pass
+        else:
+            while nap(until, clock, ENDPOINT_CONTROL, ENABLED):
+                pass
 
     def last_reset(self) -> str:
         if mem32[_REASON] == _TIMED_OUT and mem32[_SCRATCH4] == _ARMED:

@@ -9,7 +9,6 @@ from time import sleep_us, ticks_diff, ticks_ms
 
 import micropython
 from machine import mem16, mem32
-from micropython import const
 
 from ..stdio_port import StdioPort
 
@@ -18,21 +17,21 @@ if TYPE_CHECKING:
     ptr8 = bytearray
 
 # Chapter 4.1 of the data sheet. MicroPython's serial port sends on endpoint 2.
-_ENDPOINT_CONTROL = 0x50100012  # its upper half
-_ENABLED = const(1 << 15)  # from the host's configuring of the device, until a bus reset
-_BUFFER_CONTROL = 0x50100090
-_AVAILABLE = const(1 << 10)  # a packet awaits the host
-_DATA_TOGGLE = const(1 << 13)  # changes with each packet
-_FULL_PACKET = const(64)  # a bit of its length
+ENDPOINT_CONTROL = 0x50100012  # its upper half
+ENABLED = 1 << 15  # from the host's configuring of the device, until a bus reset
+BUFFER_CONTROL = 0x50100090
+_AVAILABLE = 1 << 10  # a packet awaits the host
+_DATA_TOGGLE = 1 << 13  # changes with each packet
+_FULL_PACKET = 64  # a bit of its length
 _FRAME_NUMBER = 0x50110048  # counts milliseconds while the bus is awake
 
 # An odd number of packets changes the toggle. The last is short, or an empty one would follow.
-_ONE_PACKET = const(63)
-_THREE_PACKETS = const(191)
-_FRAME_US = const(1100)
-_PATIENCE_MS = const(1000)
-_MOST_LINES = const(1_000_000_000)  # a larger count would become an object
-_LF = const(10)
+_ONE_PACKET = 63
+_THREE_PACKETS = 191
+_FRAME_US = 1100
+_PATIENCE_MS = 1000
+_MOST_LINES = 1_000_000_000  # a larger count would become an object
+_LF = 10
 _GAP = b" [lines dropped]\r\n"
 
 
@@ -49,15 +48,15 @@ class UsbPort(StdioPort):
         self._next_toggle = self._frame = -1  # both as of the last write
 
     def is_busy(self) -> bool:
-        return bool(mem16[_BUFFER_CONTROL] & _AVAILABLE)
+        return bool(mem16[BUFFER_CONTROL] & _AVAILABLE)
 
     def write(self, data: bytearray, start: int, count: int, awaited: bool) -> int:
         if not self.has_more:
             self._waiting_since = ticks_ms()
-        taken, last = 0, mem16[_BUFFER_CONTROL]
+        taken, last = 0, mem16[BUFFER_CONTROL]
         # Had the FIFO held more, the last packet would have been full.
         is_empty = last & (_DATA_TOGGLE | _FULL_PACKET) == self._next_toggle
-        if not mem16[_ENDPOINT_CONTROL] & _ENABLED:
+        if not mem16[ENDPOINT_CONTROL] & ENABLED:
             self._dropping = True
         elif last & _AVAILABLE or not (is_empty or self._is_awake()):
             self._dropping |= ticks_diff(ticks_ms(), self._waiting_since) > _PATIENCE_MS
