@@ -63,13 +63,12 @@ class InterruptSampler(Sampler):
         self.fault = ""
 
     def drive(self, meter: Meter, source: str, setup: Setup) -> None:
-        if self._pace:
-            self._pace.stop()
+        self._stop()
         self._meter, self._source = meter, source
         self._converter = self._inputs if source == INPUTS else Converter(None, front_end.put_demo)
         front = calibrated_front_end(setup.values, self._converter.gain)
         self._converter.connect(front, meter.samples)
-        self._job = self._job_for(meter, self._converter)
+        self._job: list[object] = self._job_for(meter, self._converter)
         self._pace = pace = self._converter.pace or self._timer
         self._description = f"timer={pace.name}{self._converter.remark}"
         self.collect_garbage()
@@ -83,9 +82,8 @@ class InterruptSampler(Sampler):
         job[_STAGES] |= _TAP * bool(tap)
 
     def release(self) -> None:
-        if self._pace:
-            self._pace.stop()
-        self._pace = self._meter = None  # type: ignore[assignment]
+        self._stop()
+        self._meter = None  # type: ignore[assignment]
         gc.collect()
 
     def collect_garbage(self) -> None:
@@ -113,6 +111,12 @@ class InterruptSampler(Sampler):
         pairs: Sequence[object] = self._statistics
         pairs[0][1], pairs[1][1] = self._timing[_MEAN] >> 8, self._timing[_WORST_US]
         return pairs
+
+    def _stop(self) -> None:
+        if self._pace:
+            self._job[_STAGES] = 0  # a soft callback may still be queued, with the old addresses
+            self._pace.stop()
+            self._pace = None
 
     def _job_for(self, meter: Meter, converter: Converter) -> "list[object]":
         """All that the interrupt needs, in one list. Each lookup, test of an object or array as

@@ -17,6 +17,7 @@ from pqmeter_firmware.links import frames
 from pqmeter_firmware.links.frame_encoder import FrameEncoder
 from pqmeter_firmware.links.outbox import Outbox
 from pqmeter_firmware.measuring import arrays
+from pqmeter_firmware.services import capture
 from pqmeter_firmware.settings.values import Settings
 from pqmeter_tools.compiler import Checked, load, translate
 from support.bench_board import Board, FakePort
@@ -108,3 +109,18 @@ def test_the_encoder_writes_what_binascii_does(checked, sequence, kind, samples)
     outbox.flush()
     payload = struct.pack(f"<{len(words)}i", *words)
     assert port.shown == frames.encode(sequence, kind, payload).replace(b"\n", b"\r\n")
+
+
+def test_the_console_sends_the_frames_that_the_plain_functions_give():
+    board = Board()
+    console = Console(board)
+    console.ask("demo on")
+    board.run(4.9)
+    console.ask("capture start")
+    board.run(0.1)
+    for command, frame in {
+        "capture 10": board.app.capture.frame(10),
+        "waveform 490": capture.waveform_frame(board.app.meter.waveform, 490),
+    }.items():
+        assert console.ask(command) == [frame.decode().strip()]
+        assert len(frame) > 200
