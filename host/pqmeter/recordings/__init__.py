@@ -3,7 +3,8 @@
 import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -12,12 +13,11 @@ from typing import IO
 from ..errors import RecordingError
 from . import archives, foreign
 from .atp import is_pl4, open_pl4
-from .channels import naming
-from .channels.choice import Choice, choose
+from .channels.choice import Choice, shortlist
 from .comtrade.files import is_cff, is_cfg, open_cff, open_pair
 from .decoding import binary
 from .foreign import FOREIGN
-from .loading import load
+from .loading import SHORTEST_S, load
 from .matlab.layouts import open_mat
 from .matlab.variables import is_level_4, is_level_5
 from .recording import Recording
@@ -29,6 +29,7 @@ from .wav import is_wav, open_wav
 
 __all__ = [
     "FOREIGN",
+    "SHORTEST_S",
     "Progress",
     "Recording",
     "no_progress",
@@ -40,8 +41,7 @@ __all__ = [
 # Gives a function that is told which fraction of the file has been read.
 Progress = Callable[[], AbstractContextManager[Callable[[float], None]]]
 
-SHORTEST_S = 0.025  # in which the meter can lock
-SMALL_BYTES = 1 << 21
+SMALL_BYTES = 1 << 21  # no longer used, but released
 
 
 def no_progress() -> AbstractContextManager[Callable[[float], None]]:
@@ -54,17 +54,17 @@ def read_recording(
     rate_hz: float | None = None,
     connection: str | None = None,
     progress: Progress = no_progress,
+    ratio: float | None = None,
+    primary: bool = False,
 ) -> Recording:
-    """`channels` are names, or numbers from 1. `rate_hz` overrides the file's times."""
+    """`channels` are names, or numbers from 1. `rate_hz` overrides the file's times. The voltages
+    are multiplied by `ratio`, or with `primary` by the file's own ratios."""
     with opened(path) as source:
         if source.settings:
             connection = connection or source.settings.connection
-        try:
-            choice = choose(source.channels, channels, connection)
-        except RecordingError:
-            if channels is None:
-                _refuse_if_too_short(source, rate_hz)
-            raise
+        choice = replace(
+            shortlist(source.channels, channels, connection), ratio=ratio, primary=primary
+        )
         return read_source(source, choice, rate_hz, progress)
 
 
@@ -143,17 +143,3 @@ def _seekable(path: Path, files: ExitStack) -> IO[bytes]:
     shutil.copyfileobj(stream, copy)
     copy.seek(0)
     return copy
-
-
-def _refuse_if_too_short(source: Source, rate_hz: float | None) -> None:
-    """Spares the user a choice of channels that would be of no use."""
-    recording = None
-    several = len(naming.trios(naming.candidates(source.channels))) > 1
-    if several and source.clock.rates and binary.bytes_left(source.stream) < SMALL_BYTES:
-        with suppress(RecordingError):
-            recording = read_source(source, Choice(source.channels[:1], [1]), rate_hz)
-    if recording and recording.duration_s < SHORTEST_S:
-        count = recording.timeline[-1].stop
-        problem = f"it is too short to measure: {count} samples in {recording.duration_s:.3g} s"
-        warnings = [note.partition("warning: ")[2] for note in source.notes]
-        raise RecordingError("; ".join([problem, *filter(None, warnings)]))

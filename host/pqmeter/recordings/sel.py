@@ -34,15 +34,15 @@ def is_cev(head: bytes) -> bool:
 
 def open_cev(stream: IO[bytes]) -> Source:
     facts, labels = _heading(_lines(stream))
-    channels = [_channel(number, label) for number, label in enumerate(labels, 1)]
+    side = facts.get("PRIM_VAL", "")
+    channels = [_channel(number, label, side) for number, label in enumerate(labels, 1)]
     per_cycle = _number(facts.get("SAM/CYC_A", ""))
     stated = (_number(facts.get(label, "")) for label in ("FREQ", "NFREQ"))
     known_hz = [hz for hz in stated if _is_tracked(hz)]
     tracked = next((c.number - 1 for c in channels if c.name == "FREQ"), None)
     has_times = bool(known_hz) and 1 <= per_cycle < limits.HIGHEST_RATE_HZ
 
-    side = {"YES": "primary ", "NO": "secondary "}.get(facts.get("PRIM_VAL", ""), "")
-    notes = [f"the relay scales its {side}samples to RMS, so they are multiplied by √2"]
+    notes = ["the relay scales its samples to RMS, so they are multiplied by √2"]
     if has_times:
         notes.append(
             f"it has {per_cycle:g} samples a cycle and no times, "
@@ -102,11 +102,12 @@ def _heading(lines: Iterator[str]) -> tuple[dict[str, str], list[str]]:
     )
 
 
-def _channel(number: int, label: str) -> Channel:
+def _channel(number: int, label: str, prim_val: str) -> Channel:
     match = _LABEL.fullmatch(label)
     assert match
     unit = match[2] or match[3] or ("Hz" if label == "FREQ" else "A" * label.startswith("I"))
-    return Channel(number, match[1], unit)
+    primary = prim_val == "YES" or (not prim_val and unit == "kV")
+    return Channel(number, match[1], unit, is_secondary=prim_val == "NO", ratio=float(primary))
 
 
 def _rows(

@@ -74,7 +74,7 @@ def source_of(kind: str, stream: IO[bytes], signals: Sequence[Signal], notes: li
             if not _simultaneous(taken[0], other):
                 raise RecordingError(
                     f"{taken[0].series.name} and {other.series.name} are not sampled together; "
-                    "give --channels of one rate and length"
+                    "give --channels of one rate and length, which `pqmeter info` lists"
                 )
         lengths = [signal.series.length for signal in taken]
         note = f"warning: the channels differ in length; the first {min(lengths)} samples are read"

@@ -55,6 +55,8 @@ SAMPLES = {
     "table": {"a.csv": TABLE},
     "semicolons": {"a.csv": TABLE.replace(b",", b";").replace(b".", b",")},
     "UTF-16": {"a.csv": TABLE.decode().replace(",", "\t").encode("utf-16")},
+    "variable steps": {"a.csv": table([n * 4e-4 + n**2 % 7 * 5e-5 for n in range(150)]).encode()},
+    "unnamed": {"a.csv": table(TIMES, header="t,p,q,x,y", volts=lambda t: [*wave(t), 1]).encode()},
     "dates": {"a.csv": DATED},
     "oscilloscope": {"a.csv": b"Model,X\nSample Interval,1e-3\n" + UNTIMED},
     "capture": {"a.csv": CAPTURE + table(even(2000, 0.03)).encode()},

@@ -71,6 +71,13 @@ def test_files_from_matlab_read_as_scipy_reads_them(kind):
     assert compared >= 4
 
 
+def test_a_solver_may_vary_its_step(stored):
+    times = np.cumsum(np.random.default_rng(0).uniform(1e-5, 3e-4, 700))
+    times -= times[0]
+    log = scope(times, Vabc=np.array([wave(t) for t in times]))
+    assert worst_error(analysis.prepare(stored("a.mat", mat({"log": log})))) < 5e-3
+
+
 def test_a_structure_gives_its_name_and_unit(stored):
     fields = [("Data", object), ("Name", object), ("Unit", object)]
     signals = np.array([(v, name, "kV") for name, v in VECTORS.items()], fields)

@@ -26,6 +26,11 @@ def test_the_times_follow_the_frequency_that_the_relay_tracks(stored):
     assert duration_s == pytest.approx(10 / 60 + (20 - 1 / 16) / 56, abs=1e-4)
 
 
+def test_kilovolts_are_primary_already(stored):
+    recording = read_recording(stored("e.cev", cev()), primary=True)
+    assert recording.largest_v == pytest.approx(11, rel=0.01)
+
+
 def test_the_battery_is_not_scaled_as_a_wave(stored):
     recording = read_recording(stored("e.cev", cev()), ["VDC"], connection="single-phase")
     assert set(values(recording)[0]) == {125}
