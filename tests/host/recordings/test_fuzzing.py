@@ -146,3 +146,10 @@ def fuzz(folder, kind, seeds):
 )
 def test_a_damaged_file_gives_samples_or_one_line(tmp_path, kind, seeds):
     run_forked(fuzz, {"folder": tmp_path, "kind": kind, "seeds": seeds})
+
+
+def test_a_time_factor_that_underflows_is_refused(stored):
+    pair = comtrade("ASCII")
+    stored("a.dat", pair["a.dat"])
+    with pytest.raises(RecordingError, match="time factor"):
+        analysis.prepare(stored("a.cfg", pair["a.cfg"].removesuffix(b"1\r\n") + b"1e-320"))

@@ -103,6 +103,8 @@ def parse_cfg(data: bytes) -> Cfg:
     if data_format not in FORMATS:
         raise lines.fault(f"{data_format[:40]!r} is an unknown data format")
     factor = lines.number(lines.take("")[0], "the time factor", 1) if lines.peek() else 1
+    if 0 < abs(factor) < 1e-30:
+        raise lines.fault(f"the time factor, {factor:g}, is absurd")
     micro, nano = (abs(factor) or 1) * 1e-6, (abs(factor) or 1) * 1e-9
     ticks_s = (nano, micro) if any(re.search(r"\.\d{7}", t) for t in times) else (micro, nano)
     year = years[-1] if years else 1991
