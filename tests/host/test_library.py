@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pqmeter import Meter, signals
-from pqmeter.records import Aggregate, Frequency, Harmonics, parse
+from pqmeter.records import Aggregate, Frequency, Harmonics, Reading, parse
 
 
 def test_samples_in_pieces_give_the_same_readings():
@@ -45,7 +45,7 @@ def test_records_give_events_among_the_readings_and_finish_gives_the_rest():
     got = list(meter.records(samples))
     assert [type(r).__name__ for r in got] == ["Reading"] * 3 + ["Event", "Reading"]
     assert got[-1] == list(Meter(500, nominal_v=230, dip_pct=95.5).measure(samples))[-1]
-    assert {type(r) for r in meter.finish()} == {Frequency, Aggregate, Harmonics}
+    assert {type(r) for r in meter.finish()} == {Reading, Frequency, Aggregate, Harmonics}
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from ..layout import (
     BROKEN,
     CLIPPED,
     COUNT_MAX,
+    GAP,
     HEAD,
     MASK,
     RAIL,
@@ -42,7 +43,7 @@ def start(
     e.fast, state.phases = fast, phases
     sliding_dft.start(e.dft, memory, nominal_hz, window_length)
     state.delay = sliding_dft.delay(e.dft) * fast
-    state.tick = -state.delay
+    state.tick = -1 - state.delay
     supervisor.restart_if_needed(e, True)
     half_cycles.start(state.cycles, nominal_hz)
 
@@ -53,7 +54,10 @@ def set_report_rate(state: State, report_rate: int) -> None:
 
 
 def step(state: State, memory: Words, samples: Words, snapshots: Words) -> None:
-    """Measure the oldest queued sample, if there is one."""
+    """Measure the oldest queued sample, if there is one.
+
+    An empty ring with a negative gap ends the samples: it asks for a snapshot at the last one.
+    """
     tail, head = samples[TAIL], samples[HEAD]
     at = RING_HEADER + tail * SAMPLE_WORDS
     sample, lost = (samples[at], samples[at + 1], samples[at + 2]), samples[at + 3]
@@ -65,10 +69,17 @@ def step(state: State, memory: Words, samples: Words, snapshots: Words) -> None:
         faults = faults_of(sample, lost)
         state.flags |= faults
         count_cycles(state, memory, snapshots, sample, faults | BROKEN if lost > 0 else faults)
-        if state.tick >= 0 and state.tick * state.report_rate % SAMPLE_RATE_HZ < state.report_rate:
-            publish(state, memory, snapshots)
-        advance(state, 1)
-        samples[TAIL] = tail + 1 & RING_MASK
+        lateness, tail = past_due(state), tail + 1 & RING_MASK
+    else:
+        lateness = -1 - past_due(state) if samples[GAP] < 0 else 0
+    if lateness < 0 and state.tick >= 0:
+        publish(state, memory, snapshots)
+    samples[TAIL] = tail
+
+
+def past_due(state: State) -> int:
+    """Negative at the tick at which a reading falls due."""
+    return state.tick * state.report_rate % SAMPLE_RATE_HZ - state.report_rate
 
 
 def faults_of(sample: half_cycles.Three, lost: int) -> int:
@@ -79,8 +90,7 @@ def faults_of(sample: half_cycles.Three, lost: int) -> int:
 
 def estimate(state: State, memory: Words, sample: half_cycles.Three, lost: int) -> None:
     a, b, c = sample
-    if lost > 0:
-        advance(state, lost)
+    advance(state, lost + 1 if lost > 0 else 1)
     supervisor.restart_if_needed(state.estimator, lost > 0)
     filters.update(state.estimator, memory, state.tick + state.delay, a, b, c)
     supervisor.judge(state.estimator, memory)

@@ -1,5 +1,7 @@
 """One running meter: the kernel, with a ring of samples before it and of snapshots after it."""
 
+from array import array
+
 from .. import kernel
 from ..layout import (
     COUNT_MAX,
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 
 # The main loop may lag by a sample ring and a half cycle. Up to this rate, those hold few readings.
 _MODEST_RATE = 200
+_NO_MORE_SAMPLES = array("i", (0, 0, 0, -1, 0, 0, 0, 0))  # a ring of one slot, with GAP negative
 
 
 class Meter:
@@ -88,7 +91,10 @@ class Meter:
         self.samples[DROPPED] = min(self.samples[DROPPED] + count, COUNT_MAX)
 
     def finish(self) -> None:
-        """The samples have ended, and all are measured: let `take` give what is still open."""
+        """The samples have ended, and all are measured: let `take` give a last reading, unless
+        one fell at the last sample, and then what is still open."""
+        if not self._finishing:  # the interrupt's own steps are idle by now, and change nothing
+            self.engine.step(self.state, self.memory, _NO_MORE_SAMPLES, self.snapshots)
         self._finishing = True
 
     def step(self) -> None:

@@ -55,5 +55,5 @@ def _why_unlocked(recording: Recording, settings: Settings) -> str:
     if longest_s < (lock_s := LOCK_TIME_S[settings.profile]):
         return f"{what} is too short; locking takes {lock_s} s"
     if recording.mains and longest_s < 2 / settings.report_rate:
-        return f"{what} is short; try a higher --report-rate"
+        return f"{what} is too short for this signal; the last reading has the best values"
     return "there is no signal that is steady and from 35 to 75 Hz; check the channels and the rate"

@@ -43,7 +43,7 @@ def test_single_phase_gives_that_phase_and_no_unbalance(profile):
 @pytest.mark.parametrize("profile", ["precise", "fast"])
 def test_the_trim_corrects_frequency_time_and_angle(profile):
     volts = signals.sample(GRID, 1.05, rate_hz=2000 / (1 - 400e-6))
-    last = readings(volts, SETTINGS.replace(clock_ppb=400_000, profile=profile))[-1]
+    last = readings(volts, SETTINGS.replace(clock_ppb=400_000, profile=profile))[-2]
     assert (last.t_s, last.frequency_hz) == pytest.approx((0.9996, 50), abs=5e-5)
     assert last.angle_pos_deg == pytest.approx(0, abs=0.01)  # untrimmed, it is -7.2
 
@@ -60,7 +60,7 @@ def test_a_gap_is_flagged_and_time_stays_true(unix_port):
     volts = list(signals.sample(GRID, 0.61))
     volts[450:850] = [150, 250]
     got = readings(volts, SETTINGS)
-    assert [(r.t_s, "samples_lost" in r.flags) for r in got[2:]] == [
+    assert [(r.t_s, "samples_lost" in r.flags) for r in got[2:-1]] == [
         (0.2, False),
         (0.5, True),
         (0.6, False),

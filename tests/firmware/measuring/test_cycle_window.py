@@ -103,7 +103,7 @@ def test_dc_counts_in_the_rms_and_not_in_the_thd():
 def test_nothing_is_given_before_a_whole_span_and_no_thd_without_a_fundamental():
     grid = signals.Grid(noise_rms=0.3)
     got = only(Reading, measured(signals.sample(signals.dip(grid, 0, 9, 0, "c"), 0.51)))
-    assert [reading.v_rms is None for reading in got] == [True] * 3 + [False] * 3
+    assert [reading.v_rms is None for reading in got] == [True] * 3 + [False] * 4
     assert [thd is None for thd in got[-1].thd_pct] == [False, False, True]
     silent = only(Reading, measured(signals.sample(grid.scaled(0), 0.31)))[-1]
     assert (silent.status, silent.thd_pct) == ("no_signal", None)

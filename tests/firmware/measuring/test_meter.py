@@ -148,3 +148,22 @@ def test_a_ratio(checked, part, whole):
     words = [part]
     checked.ratio(words, 0, whole, 100_000)
     assert words[0] == pytest.approx(min(100_000 * part / whole, 999_999), rel=4e-6, abs=0.8)
+
+
+@pytest.mark.parametrize(
+    ("profile", "count"), [("precise", 401), ("precise", 400), ("precise", 2000), ("fast", 333)]
+)
+def test_the_last_reading_is_that_of_the_last_sample_and_comes_once(profile, count):
+    def readings(report_rate):
+        meter = firmware_meter(SETTINGS.replace(profile=profile, report_rate=report_rate))
+        lines = promptly(meter, stream)
+        meter.finish()
+        return list(records.readings(lines + taken(meter)))
+
+    stream = codes(signals.sample(signals.Grid(49.8), count / 2000))
+    (*_, before, last), each = readings(10), readings(2000)
+    assert before.t_s < last.t_s == each[-1].t_s > each[-2].t_s
+    assert (last.frequency_hz, last.angle_pos_deg) == (
+        each[-1].frequency_hz,
+        each[-1].angle_pos_deg,
+    )

@@ -26,7 +26,7 @@ def analyzed(path, *options, **piped):
 def test_analyze_finds_the_scale_and_the_nominal_frequency(tmp_path, hz, rate_hz, volts):
     samples = signals.sample(signals.Grid(hz, volts, volts / 50), 0.55, rate_hz)
     readings, told = analyzed(write_csv(tmp_path / "grid.csv", samples, rate_hz))
-    last = readings[-1]
+    last = readings[-2]
     assert f"nominal {round(hz, -1):.0f} Hz" in told
     assert (last.t_s, last.status, last.flags) == (0.5, "locked", ())
     assert last.frequency_hz == pytest.approx(hz, abs=0.001)
@@ -83,9 +83,9 @@ def test_standard_input(contents):
 def test_after_a_gap_the_time_and_the_angle_are_true():
     contents = table(even(3200, 0.15) + even(3200, 0.3, start=7.013))
     readings, told = analyzed("-", input=contents.encode())
-    assert [r.t_s for r in readings] == [0, 0.1, 7.1, 7.2, 7.3]
+    assert [r.t_s for r in readings] == [0, 0.1, 7.1, 7.2, 7.3, 7.3125]
     assert "samples_lost" in readings[2].flags
-    assert readings[-1].angle_pos_deg == pytest.approx(57.296, abs=0.01)
+    assert readings[-2].angle_pos_deg == pytest.approx(57.296, abs=0.01)
     assert "nothing is measured from 0.1497 to 7.0130 s" in told
 
 
@@ -117,8 +117,8 @@ def test_a_capture_keeps_the_settings_that_no_option_overrides():
     capture = table(
         even(2000, 0.2), header=f"# pqmeter capture 1 {settings}\nt_s,va,vb,vc"
     ).encode()
-    assert len(analyzed("-", input=capture)[0]) == 4
-    assert len(analyzed("-", "--report-rate", 10, input=capture)[0]) == 2
+    assert len(analyzed("-", input=capture)[0]) == 5
+    assert len(analyzed("-", "--report-rate", 10, input=capture)[0]) == 3
 
 
 def test_info_lists_the_channels_the_rates_and_the_length(tmp_path):

@@ -39,7 +39,7 @@ def bad_cable(seed):
 def test_flow_control_drops_nothing_at_any_report_rate(report_rate):
     settings = Settings(10**9, 60, report_rate)
     lines = list(Injector(Board()).run(SAMPLES, settings, "csv"))
-    assert len(lines) == 1 + (report_rate + 1) // 2
+    assert len(lines) == 1 + (report_rate + 1) // 2 + (report_rate < 2000)  # and the last sample's
     assert lines == reference(settings)
 
 
