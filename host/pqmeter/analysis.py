@@ -29,7 +29,7 @@ class FileOptions:
     nominal_v: float | None = None
     connection: str | None = None
     progress: Progress = no_progress
-    ratio: float | None = None  # of the voltage transformers; it multiplies the file's values
+    vt_ratio: float | None = None  # of the voltage transformers; it multiplies the file's values
     primary: bool = False  # use the ratios that a COMTRADE file gives
 
 
@@ -73,7 +73,7 @@ def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Wa
     with opened(path) as source:
         connection = given.connection or (source.settings.connection if source.settings else None)
         choice = shortlist(source.channels, given.channels, connection)
-        choice = replace(choice, ratio=given.ratio, primary=given.primary)
+        choice = replace(choice, ratio=given.vt_ratio, primary=given.primary)
         recording = read_source(source, choice, given.rate_hz, given.progress)
     settings, origins = _settings(recording, given)
     notes = [_summary(recording), origins, *recording.notes, *_warnings(recording, settings)]
@@ -83,10 +83,10 @@ def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Wa
 def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     """With a line that says where they come from."""
     mains, captured = recording.mains, recording.settings
-    if captured and given.ratio:
+    if captured and given.vt_ratio:
         captured = captured.replace(
-            full_scale_nv=max(1, round(captured.full_scale_nv * given.ratio)),
-            nominal_nv=round(captured.nominal_nv * given.ratio),
+            full_scale_nv=max(1, round(captured.full_scale_nv * given.vt_ratio)),
+            nominal_nv=round(captured.nominal_nv * given.vt_ratio),
         )
     hz, hz_origin = _first(
         (given.nominal_hz, "as given"),

@@ -68,7 +68,8 @@ _OPTIONS = (
         help="three-wire takes Vab, Vbc, Vca. [default: by the channels' names, else four-wire]",
     ),
     click.option(
-        "--ratio",
+        "--vt-ratio",
+        "vt_ratio",
         callback=_ratio,
         metavar="N[:M]",
         help="The voltage transformers' ratio, such as 200 or 20000:100; it multiplies the values.",
@@ -84,7 +85,15 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathering(**arguments: Any) -> None:
-        names = "channels", "rate_hz", "nominal_hz", "nominal_v", "connection", "ratio", "primary"
+        names = (
+            "channels",
+            "rate_hz",
+            "nominal_hz",
+            "nominal_v",
+            "connection",
+            "vt_ratio",
+            "primary",
+        )
         given = {name: arguments.pop(name) for name in names}
         command(file_options=FileOptions(**given, progress=reading_bar), **arguments)
 

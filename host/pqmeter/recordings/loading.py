@@ -138,7 +138,7 @@ def _on_a_grid(samples: _Samples, tick_s: float) -> _Timed | None:
     if not (largest and variable_steps.follow_the_stamps(samples.stamps, tick_s, largest.column)):
         return None
     grid = variable_steps.Grid(samples.stamps, tick_s)
-    traces = {c: _trace_of(grid.blocks(trace.column)) for c, trace in samples.traces.items()}
+    traces = {c: _trace_of(grid.blocks(t.column, t.largest)) for c, t in samples.traces.items()}
     note = (
         f"the time steps vary, so the samples are interpolated at {grid.rate_hz} Hz; "
         "if they are in truth evenly spaced, give --rate"

@@ -11,7 +11,7 @@ from .source import Channel
 def referred(choice: Choice, ratio: float | None, primary: bool) -> Choice:
     """Multiplied by the user's `ratio`, or with `primary` by each channel's own."""
     if ratio is not None and primary:
-        raise RecordingError("give --ratio or --primary, not both")
+        raise RecordingError("give --vt-ratio or --primary, not both")
     if ratio is not None:
         if not 0 < ratio < math.inf:
             raise RecordingError(f"the ratio must be a positive number, not {ratio}")
@@ -23,7 +23,9 @@ def referred(choice: Choice, ratio: float | None, primary: bool) -> Choice:
         shown = ", ".join(dict.fromkeys(f"{each:.7g}" for each in ratios))
         notes = [f"the voltages are primary values: those stored, times {shown}"]
         if any(r < 1 and not c.primary_unit for r, c in zip(ratios, channels, strict=True)):
-            notes.append("warning: the file's ratio is below 1, and may mix kV and V; see --ratio")
+            notes.append(
+                "warning: the file's ratio is below 1, and may mix kV and V; see --vt-ratio"
+            )
     elif any(channel.is_secondary for channel in choice.channels):
         note = "the voltages are secondary values, as stored; see --primary"
         return replace(choice, notes=[*choice.notes, note])
@@ -35,5 +37,5 @@ def referred(choice: Choice, ratio: float | None, primary: bool) -> Choice:
 
 def _own_ratio(channel: Channel) -> float:
     if not channel.ratio:
-        raise RecordingError(f"it gives no transformer ratio for {channel.name}; give --ratio")
+        raise RecordingError(f"it gives no transformer ratio for {channel.name}; give --vt-ratio")
     return channel.ratio

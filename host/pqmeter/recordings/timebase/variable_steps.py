@@ -11,6 +11,7 @@ from .stamps import USUAL_OF
 
 LONGEST_STEP_S = 1 / limits.LOWEST_RATE_HZ  # a longer one is a gap
 GRID_RATES_HZ = (8000, 16_000, 48_000)
+SMOOTH_HZ = 150  # a wave that bends more sharply than such a sine is taken to be switched
 UNEQUAL = 1.1  # the ratio of two steps
 
 
@@ -32,7 +33,7 @@ def follow_the_stamps(stamps: Column, tick_s: float, values: Column) -> bool:
 
     It is much smoother if a logger stamps even samples whenever it gets round to them.
     """
-    by_stamps = by_count = 0.0
+    by_stamps = by_count = swing = 0.0
     vary = False
     points = zip(stamps.values(0, len(stamps)), values.values(0, len(values)), strict=True)
     for ((t0, x0), (t1, x1)), (_, (t2, x2)) in pairwise(pairwise(points)):
@@ -43,7 +44,9 @@ def follow_the_stamps(stamps: Column, tick_s: float, values: Column) -> bool:
             vary = True
             by_stamps += abs(x1 - x0 - (x2 - x0) * (t1 - t0) / (t2 - t0))
             by_count += abs(x1 - (x0 + x2) / 2)
-    return vary and by_stamps <= 1.5 * by_count
+            swing += abs(x2 - x0)
+    is_switched = by_count > 0.4 * swing  # and so smooth neither way
+    return vary and (is_switched or by_stamps <= 1.5 * by_count)
 
 
 class Grid:
@@ -67,11 +70,12 @@ class Grid:
                 self.sections.append(Section(at, at + len(points), start_s, self.rate_hz))
                 self._runs.append((run, points))
 
-    def blocks(self, values: Column) -> Iterator[list[float]]:
+    def blocks(self, values: Column, largest: float) -> Iterator[list[float]]:
+        sharpest = largest * (math.tau * SMOOTH_HZ / self.rate_hz) ** 2 / 2
         for run, points in self._runs:
             places = map(self._place, self._stamps.values(run.start, run.stop))
             samples = zip(places, values.values(run.start, run.stop), strict=True)
-            means = islice(_means(_arcs(samples), points.start), len(points))
+            means = islice(_means(_arcs(samples, sharpest), points.start), len(points))
             while block := list(islice(means, BLOCK)):
                 yield block
 
@@ -90,7 +94,7 @@ def _runs(stamps: Column, longest: float) -> Iterator[range]:
     yield range(first, len(stamps))
 
 
-def _arcs(samples: Iterator[tuple[float, float]]) -> Iterator[tuple[float, ...]]:
+def _arcs(samples: Iterator[tuple[float, float]], sharpest: float) -> Iterator[tuple[float, ...]]:
     """A parabola from each sample to the next: start, end, first value, chord's slope, and bend.
 
     The bend is the harmonic mean of those at its two ends, so an edge does not make it overshoot.
@@ -100,7 +104,8 @@ def _arcs(samples: Iterator[tuple[float, float]]) -> Iterator[tuple[float, ...]]
     )
     bends = ((b[3] - a[3]) / (b[1] - a[0]) for a, b in pairwise(ahead))
     for chord, (left, right) in zip(chords, pairwise(chain([0], bends, [0])), strict=False):
-        yield *chord, 2 * left * right / (left + right) if left * right > 0 else 0
+        bend = 2 * left * right / (left + right) if left * right > 0 else 0
+        yield *chord, bend if abs(bend) < sharpest else 0
 
 
 def _means(arcs: Iterator[tuple[float, ...]], point: int) -> Iterator[float]:
