@@ -27,26 +27,11 @@ def volts(count):
 
 @pytest.mark.parametrize("code", "hiIfd")
 @pytest.mark.parametrize("count", [0, 1, 301])
-def test_fields_are_decoded(code, count):
-    data, width = random.Random(0).randbytes(13 * count + 5), struct.calcsize(code)
-    records = np.dtype({"names": ["x"], "formats": [f"<{code}"], "offsets": [5], "itemsize": 13})
+def test_stored_values_are_scaled(code, count):
+    stored = array(code, random.Random(0).randbytes(count * struct.calcsize(code)))
     with np.errstate(all="ignore"):
-        expected = np.frombuffer(data, records, count)["x"].astype(float) * 0.3 - 7
-    np.testing.assert_array_equal(agreed("decoded", data, 13, 5, code, width, 0.3, -7), expected)
-
-
-@pytest.mark.parametrize("width", [2, 3])
-def test_a_narrow_field_fills_the_top_bytes(width):
-    values = [-(2 ** (8 * width - 1)), -1, 0, 1234, 2 ** (8 * width - 1) - 1]
-    data = b"".join(value.to_bytes(width, "little", signed=True) for value in values)
-    assert list(agreed("decoded", data, width, 0, "i", width, 256.0 ** (width - 4))) == values
-
-
-def test_the_largest_size():
-    assert agreed("largest", []) == 0
-    assert agreed("largest", [1.0, -3.5, 2.0]) == 3.5
-    assert agreed("largest", array("d", [1, -math.inf])) == math.inf
-    assert math.isnan(agreed("largest", [math.inf, -math.nan, 2.0]))
+        expected = np.array(stored).astype(float) * 0.3 - 7
+    np.testing.assert_array_equal(agreed("scaled", stored, 0.3, -7), expected)
 
 
 @pytest.mark.parametrize("per_volt", [1.0, 470_000.1])

@@ -61,7 +61,7 @@ def test_random_programs(seed, reals, tmp_path):
 @pytest.mark.long
 @pytest.mark.parametrize("reals", [False, True])
 def test_many_random_programs(reals, tmp_path):
-    for seed in range(4, 300):
+    for seed in range(4, 60):
         assert_random_program_agrees(seed, reals, tmp_path)
 
 

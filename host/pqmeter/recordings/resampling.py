@@ -48,12 +48,18 @@ def resample(recording: Recording, nominal_hz: int, full_scale_v: float) -> Bloc
         if is_untouched(recording, section):
             first = section.first + outputs.start - round(section.start_s * SAMPLE_RATE_HZ)
             stop = min(first + len(outputs), section.stop)
-            yield from zip(*(phase.blocks(first, stop) for phase in recording.phases), strict=True)
+            for at in range(first, stop, BLOCK):
+                yield [_volts(phase, at, min(at + BLOCK, stop)) for phase in recording.phases]
             outputs = outputs[stop - first :]
         if outputs:
             yield from _resampled(recording, section, outputs, nominal_hz, full_scale_v)
     if length(recording) > done:
         yield length(recording) - done
+
+
+def _volts(phase: Column, first: int, stop: int) -> "array[float]":
+    values = phase.packed(first, stop)
+    return vectors.scaled(values.stored, values.gain, values.offset)
 
 
 def _outputs(recording: Recording) -> Iterator[tuple[Section, range]]:
@@ -193,7 +199,7 @@ def _resampled(
 
 def _track(phase: Column, section: Section, turn: float, per_volt: float) -> _Track:
     def inside(first: int, stop: int) -> Sequence[float]:
-        return phase.read(section.first + first, section.first + stop)
+        return _volts(phase, section.first + first, section.first + stop)
 
     return _Track(inside, section.stop - section.first, turn, per_volt)
 

@@ -5,16 +5,16 @@ import struct
 from collections.abc import Iterator, Sequence
 from typing import IO
 
-from .. import vectors
 from ..errors import RecordingError
 from . import limits
+from .column import Scaled
 from .decoding import binary
 from .source import Block, Channel, Clock, Rate, Source
 
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
 UNKNOWN_SIZES = (0, 0x7FFF_F000, 0x7FFF_FFFF, 0xFFFF_FFFF)  # from a writer that could not seek
 MOST_CHUNKS = 1000
-CODES = {(PCM, 2): "i", (PCM, 3): "i", (PCM, 4): "i", (FLOAT, 4): "f", (FLOAT, 8): "d"}
+CODES = {(PCM, 2): "h", (PCM, 3): "i", (PCM, 4): "i", (FLOAT, 4): "f", (FLOAT, 8): "d"}
 RAIL = 1 - 2**-15
 
 
@@ -44,12 +44,14 @@ def open_wav(stream: IO[bytes]) -> Source:
             notes.append(f"warning: it declares {declared // frame} samples, but is cut short")
         size = min(size, declared)
 
-    code, gain = CODES[tag, width], 2.0**-31 if tag == PCM else 1.0
+    code = CODES[tag, width]
+    gain = 2.0 ** (1 - 8 * struct.calcsize(code)) if tag == PCM else 1.0
 
     def blocks(channels: Sequence[Channel], _: bool) -> Iterator[Block]:
         for data in binary.records(stream, frame, size // frame):
             offsets = [(channel.number - 1) * width for channel in channels]
-            yield Block((), [vectors.decoded(data, frame, at, code, width, gain) for at in offsets])
+            stored = (binary.packed(data, frame, offset, code, width) for offset in offsets)
+            yield Block((), [Scaled(values, gain) for values in stored])
 
     channels = [Channel(number, f"channel {number}") for number in range(1, count + 1)]
     kind = f"WAV, {bits}-bit {'integer' if tag == PCM else 'float'}"

@@ -12,26 +12,22 @@ from typing import TYPE_CHECKING, Any
 from pqmeter_firmware.layout import SAMPLE_MAX, SAMPLE_MIN
 from pqmeter_tools import webassembly
 
+from . import plain
 from .plain import HIGHEST_CODE, WEIGHT_BITS, Plan
 
 if TYPE_CHECKING:
     import wasmtime
 
+_TYPES = "hifd"
 _ARGUMENT_BYTES = 128
 _PADDING = 16  # after each array, since values are taken two at a time
 
 
-def decoded(
-    data: bytes, size: int, offset: int, code: str, width: int, gain: float, bias: float = 0
-) -> "array[float]":
-    count, lacking = len(data) // size, struct.calcsize(f"<{code}") - width
-    numbers = count, size, offset - lacking, -1 << 8 * lacking, "hiIfd".index(code), gain, bias
-    return _machine.run("decode", "d", count, [data], numbers)
-
-
-def largest(values: Sequence[float]) -> float:
-    size: float = _machine.run("largest", "d", 1, [_doubles(values)], [len(values)])[0]
-    return size
+def scaled(stored: "array[Any]", gain: float, offset: float) -> "array[float]":
+    if stored.typecode not in _TYPES:
+        return plain.scaled(stored, gain, offset)
+    numbers = len(stored), stored.itemsize, _TYPES.index(stored.typecode), gain, offset
+    return _machine.run("scale", "d", len(stored), [stored], numbers)
 
 
 def quantised(volts: Sequence[float], per_volt: float) -> "array[int]":

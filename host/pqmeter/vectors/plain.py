@@ -1,11 +1,9 @@
 """The operations on arrays, in Python."""
 
-import math
-import struct
 from array import array
 from collections.abc import Sequence
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MAX, SAMPLE_MIN
 
@@ -25,23 +23,8 @@ class Plan(NamedTuple):
     weights: "array[float]"  # whole numbers; the sizes in a row add up to under 4 << WEIGHT_BITS
 
 
-def decoded(
-    data: bytes, size: int, offset: int, code: str, width: int, gain: float, bias: float = 0
-) -> "array[float]":
-    """A field of little-endian records of this size, times the gain, plus the bias.
-
-    `code` is one of `struct`'s: h, i, I, f or d. A field of a lesser width fills the top bytes.
-    """
-    count, full = len(data) // size, struct.calcsize(f"<{code}")
-    gathered = bytearray(count * full)
-    for byte in range(width):
-        gathered[full - width + byte :: full] = data[offset + byte : count * size : size]
-    return array("d", [x * gain + bias for x in struct.unpack(f"<{count}{code}", gathered)])
-
-
-def largest(values: Sequence[float]) -> float:
-    """The largest size, and NaN if any value is."""
-    return math.nan if any(map(math.isnan, values)) else max(map(abs, values), default=0.0)
+def scaled(stored: "array[Any]", gain: float, offset: float) -> "array[float]":
+    return array("d", [x * gain + offset for x in stored])
 
 
 def quantised(volts: Sequence[float], per_volt: float) -> "array[int]":

@@ -13,43 +13,29 @@
   (func $end (param $start i32) (result i32)
     (i32.add (local.get $start) (i32.mul (call $whole (i32.const 0)) (i32.const 8))))
 
-  ;; Numbers: count, record size, offset, mask of an integer's bytes, place in "hiIfd", gain, bias.
-  (func (export "decode")
-    (local $to i32) (local $end i32) (local $from i32) (local $size i32) (local $mask i32)
-    (local $code i32) (local $gain f64) (local $bias f64)
+  ;; Numbers: count, bytes in an item, the type's place in "hifd", gain, offset.
+  (func (export "scale")
+    (local $to i32) (local $end i32) (local $from i32) (local $size i32) (local $type i32)
+    (local $gain f64) (local $offset f64)
     (local.set $end (call $end (local.tee $to (call $array (i32.const 0)))))
+    (local.set $from (call $array (i32.const 1)))
     (local.set $size (call $whole (i32.const 1)))
-    (local.set $from (i32.add (call $array (i32.const 1)) (call $whole (i32.const 2))))
-    (local.set $mask (call $whole (i32.const 3)))
-    (local.set $code (call $whole (i32.const 4)))
-    (local.set $gain (call $number (i32.const 5)))
-    (local.set $bias (call $number (i32.const 6)))
+    (local.set $type (call $whole (i32.const 2)))
+    (local.set $gain (call $number (i32.const 3)))
+    (local.set $offset (call $number (i32.const 4)))
     (loop $next
       (if (i32.ge_u (local.get $to) (local.get $end)) (then return))
       (local.get $to)
       (block $value (result f64)
-        (block $d (block $f (block $I (block $i (block $h (br_table $h $i $I $f $d (local.get $code)))
-          (br $value (f64.convert_i32_s (i32.and (i32.load16_s (local.get $from)) (local.get $mask)))))
-          (br $value (f64.convert_i32_s (i32.and (i32.load (local.get $from)) (local.get $mask)))))
-          (br $value (f64.convert_i32_u (i32.and (i32.load (local.get $from)) (local.get $mask)))))
+        (block $d (block $f (block $i (block $h (br_table $h $i $f $d (local.get $type)))
+          (br $value (f64.convert_i32_s (i32.load16_s (local.get $from)))))
+          (br $value (f64.convert_i32_s (i32.load (local.get $from)))))
           (br $value (f64.promote_f32 (f32.load (local.get $from)))))
         (f64.load (local.get $from)))
-      (f64.store (f64.add (f64.mul (local.get $gain)) (local.get $bias)))
+      (f64.store (f64.add (f64.mul (local.get $gain)) (local.get $offset)))
       (local.set $from (i32.add (local.get $from) (local.get $size)))
       (local.set $to (i32.add (local.get $to) (i32.const 8)))
       (br $next)))
-
-  ;; Numbers: count. Without their signs, doubles are in the order of their bits, and NaN is last.
-  (func (export "largest") (local $from i32) (local $end i32) (local $size i64) (local $most i64)
-    (local.set $end (call $end (local.tee $from (call $array (i32.const 1)))))
-    (loop $next
-      (if (i32.lt_u (local.get $from) (local.get $end)) (then
-        (local.set $size (i64.and (i64.load (local.get $from)) (i64.const 0x7FFFFFFFFFFFFFFF)))
-        (local.set $most
-          (select (local.get $size) (local.get $most) (i64.gt_u (local.get $size) (local.get $most))))
-        (local.set $from (i32.add (local.get $from) (i32.const 8)))
-        (br $next))))
-    (i64.store (call $array (i32.const 0)) (local.get $most)))
 
   ;; The first array, in place. Numbers: count, codes in a volt, the lowest code, the highest.
   (func $round (local $at i32) (local $end i32) (local $per_volt v128) (local $low v128) (local $high v128)
