@@ -61,7 +61,7 @@ class Ads131m03(Converter, Pace):
         if self.words[GOOD_FRAMES] != self._frames_seen:
             self._frames_seen = self.words[GOOD_FRAMES]
             self._wait_ms, self._restarts, self.fault = _PATIENCE_MS, 0, ""
-        elif self._wait_ms <= 0 or (self.words[UPSET] and not self._restarts):
+        if self._wait_ms <= 0 or (self.words[UPSET] and not self._restarts):
             with heap.unlocked:
                 self._restart()
 
