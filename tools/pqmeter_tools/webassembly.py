@@ -72,13 +72,15 @@ class Instance:
 
         This goes straight to wasmtime's C interface, since its Python wrapper takes 18 µs a call.
         """
-        from wasmtime import _bindings
+        from wasmtime import _bindings, _ffi
 
         store, exported = self._store, self._exports[name]
         handle: Any = vars(exported)["_func"]
         trap = ctypes.POINTER(_bindings.wasm_trap_t)()
-        arguments = store._context(), ctypes.byref(handle), None, 0, None, 0, ctypes.byref(trap)
-        enter = _bindings.wasmtime_func_call
+        nothing = None, ctypes.c_size_t(0)
+        arguments = store._context(), ctypes.byref(handle), *nothing, ctypes.byref(trap)
+        enter = _ffi.dll["wasmtime_func_call_unchecked"]  # ctypes is slow to check types
+        enter.restype = ctypes.c_void_p
 
         def call(_keeps_alive: object = store) -> None:
             if enter(*arguments) or trap:

@@ -1,5 +1,6 @@
 """`thumb.wat` as machine code under wasmtime, and the memory that it works on."""
 
+import hashlib
 import re
 from functools import cache
 from importlib.resources import files
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING
 from rp2040py.memory_map import FLASH_START_ADDRESS, RAM_START_ADDRESS
 
 from pqmeter_tools import webassembly
+
+from .inlining import inlined
 
 if TYPE_CHECKING:
     import wasmtime
@@ -65,6 +68,6 @@ class Interpreter:
 @cache
 def _module() -> "wasmtime.Module":
     text = files(__package__).joinpath("thumb.wat").read_text()
-    return webassembly.compiled(
-        re.sub(r"\b[A-Z_]+\b", lambda name: str(_NAMES.get(name[0], name[0])), text)
-    )
+    text = re.sub(r"\b[A-Z_]+\b", lambda name: str(_NAMES.get(name[0], name[0])), text)
+    digest = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return webassembly.cached(f"thumb-{digest}", lambda: inlined(text))

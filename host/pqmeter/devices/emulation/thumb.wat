@@ -12,19 +12,8 @@
   (global $overflow (mut i32) (i32.const 0))
   (global $spent (mut i32) (i32.const 0))
 
-  (type $instruction (func (param i32) (result i32)))
-  (table $by_top_five_bits funcref (elem
-    $lsl_immediate $lsr_immediate $asr_immediate $add_or_subtract
-    $mov_immediate $cmp_immediate $add_immediate $sub_immediate
-    $two_registers $ldr_literal $register_offset $register_offset
-    $str_immediate $ldr_immediate $strb_immediate $ldrb_immediate
-    $strh_immediate $ldrh_immediate $str_stack $ldr_stack
-    $adr $add_from_sp $miscellaneous $miscellaneous
-    $stm $ldm $branch_if $branch_if
-    $branch $decline $wide $decline))
-
   ;; Runs until CYCLES have passed or an instruction is declined. Leaves those spent in CYCLES.
-  (func (export "run") (local $pc i32) (local $at i32) (local $op i32) (local $cycles i32)
+  (func $run (export "run") (local $pc i32) (local $at i32) (local $op i32) (local $cycles i32)
     (call $set_apsr (i32.load (i32.const APSR)))
     (global.set $spent (i32.const 0))
     (drop (call $jump (i32.load (i32.const PC))))  ;; rp2040py leaves it odd as an exception begins
@@ -34,8 +23,7 @@
         (br_if $done (i32.eqz (local.tee $at (call $readable (local.get $pc) (i32.const 1)))))
         (local.set $op (i32.load16_u (local.get $at)))
         (i32.store (i32.const PC) (i32.add (local.get $pc) (i32.const 2)))
-        (local.set $cycles (call_indirect $by_top_five_bits (type $instruction)
-          (local.get $op) (i32.shr_u (local.get $op) (i32.const 11))))
+        (local.set $cycles (call $execute (local.get $op)))
         (if (i32.eqz (local.get $cycles))
           (then (i32.store (i32.const PC) (local.get $pc)) (br $done)))
         (global.set $spent (i32.add (global.get $spent) (local.get $cycles)))
@@ -43,7 +31,49 @@
     (i32.store (i32.const CYCLES) (global.get $spent))
     (i32.store (i32.const APSR) (call $apsr)))
 
-  (func $decline (param $op i32) (result i32) (i32.const 0))
+  (func $execute (param $op i32) (result i32)
+    block $other block $wide block $branch block $branch_if block $ldm block $stm
+    block $miscellaneous block $add_from_sp block $adr block $ldr_stack block $str_stack
+    block $ldrh_immediate block $strh_immediate block $ldrb_immediate block $strb_immediate
+    block $ldr_immediate block $str_immediate block $register_offset block $ldr_literal
+    block $two_registers block $sub_immediate block $add_immediate block $cmp_immediate
+    block $mov_immediate block $add_or_subtract block $asr_immediate block $lsr_immediate
+    block $lsl_immediate
+    (br_table
+      $lsl_immediate $lsr_immediate $asr_immediate $add_or_subtract $mov_immediate $cmp_immediate
+      $add_immediate $sub_immediate $two_registers $ldr_literal $register_offset $register_offset
+      $str_immediate $ldr_immediate $strb_immediate $ldrb_immediate $strh_immediate $ldrh_immediate
+      $str_stack $ldr_stack $adr $add_from_sp $miscellaneous $miscellaneous $stm $ldm $branch_if
+      $branch_if $branch $other $wide $other
+      (i32.shr_u (local.get $op) (i32.const 11)))
+    end $lsl_immediate (return (call $lsl_immediate (local.get $op)))
+    end $lsr_immediate (return (call $lsr_immediate (local.get $op)))
+    end $asr_immediate (return (call $asr_immediate (local.get $op)))
+    end $add_or_subtract (return (call $add_or_subtract (local.get $op)))
+    end $mov_immediate (return (call $mov_immediate (local.get $op)))
+    end $cmp_immediate (return (call $cmp_immediate (local.get $op)))
+    end $add_immediate (return (call $add_immediate (local.get $op)))
+    end $sub_immediate (return (call $sub_immediate (local.get $op)))
+    end $two_registers (return (call $two_registers (local.get $op)))
+    end $ldr_literal (return (call $ldr_literal (local.get $op)))
+    end $register_offset (return (call $register_offset (local.get $op)))
+    end $str_immediate (return (call $str_immediate (local.get $op)))
+    end $ldr_immediate (return (call $ldr_immediate (local.get $op)))
+    end $strb_immediate (return (call $strb_immediate (local.get $op)))
+    end $ldrb_immediate (return (call $ldrb_immediate (local.get $op)))
+    end $strh_immediate (return (call $strh_immediate (local.get $op)))
+    end $ldrh_immediate (return (call $ldrh_immediate (local.get $op)))
+    end $str_stack (return (call $str_stack (local.get $op)))
+    end $ldr_stack (return (call $ldr_stack (local.get $op)))
+    end $adr (return (call $adr (local.get $op)))
+    end $add_from_sp (return (call $add_from_sp (local.get $op)))
+    end $miscellaneous (return (call $miscellaneous (local.get $op)))
+    end $stm (return (call $stm (local.get $op)))
+    end $ldm (return (call $ldm (local.get $op)))
+    end $branch_if (return (call $branch_if (local.get $op)))
+    end $branch (return (call $branch (local.get $op)))
+    end $wide (return (call $wide (local.get $op)))
+    end $other (i32.const 0))
 
   ;; Fields and registers. A register's place is four times its number.
 
@@ -454,6 +484,7 @@
   (func $pop (param $op i32) (result i32) (local $at i32) (local $target i32) (local $cycles i32)
     (if (i32.eqz (local.tee $at (call $writable (i32.load (i32.const SP)) (i32.const 3))))
       (then (return (i32.const 0))))
+    (local.set $cycles (i32.const 0))
     (if (i32.and (local.get $op) (i32.const 0x100))
       (then (local.set $target (i32.load (call $last_of_list (local.get $op) (local.get $at))))
             (if (call $ends_exception (local.get $target)) (then (return (i32.const 0))))
