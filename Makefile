@@ -5,6 +5,13 @@ BIN := $(VENV)/bin
 STUBS := $(VENV)/stubs-rp2 $(VENV)/stubs-esp32
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
+# A little of each layer. To check what you are editing: make check QUICK_TESTS=tests/host/hil
+QUICK_TESTS ?= tests/compat tests/emulator/test_pico.py \
+	$(addprefix tests/firmware/,kernel/test_estimator.py kernel/test_fixed.py measuring output settings) \
+	$(addprefix tests/host/,commands/test_analyze.py test_library.py test_scaling.py test_signals.py) \
+	$(addprefix tests/host/recordings/,test_channels.py test_comtrade.py test_csv.py) \
+	$(addprefix tests/tools/,test_compiler.py test_linker.py)
+
 # Without cached bytecode, each test worker and each command that a test starts compiles anew.
 unexport PYTHONDONTWRITEBYTECODE
 # The matrices are tiny, so a second thread would only spin.
@@ -13,13 +20,17 @@ export OPENBLAS_NUM_THREADS := 1
 check_firmware = MYPYPATH=$(VENV)/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
 	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1) --platform $(1)
 
-.PHONY: demo test test-esp32 test-long lint accuracy accuracy-page comparison bench bench-host image clean
+.PHONY: demo check test test-esp32 test-long lint accuracy accuracy-page comparison bench bench-host image clean
 
 demo: $(VENV)/installed
 	@$(BIN)/pqmeter demo
 
+check: lint image
+	$(BIN)/pytest --exitfirst --failed-first $(QUICK_TESTS)
+
+# Each worker collects all the tests and boots the emulator, so more than four gain little.
 test: lint image
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-esp32: $(VENV)/installed-dev
 	$(BIN)/pytest -s tests/esp32
@@ -52,7 +63,7 @@ bench-host: $(VENV)/installed-dev
 	$(BIN)/python tools/bench/week_report.py
 
 # Tests and benchmarks use the MicroPython that a package index can supply, and ask no other host.
-image test test-long bench: export PQMETER_UF2_SOURCE = registry
+image check test test-long bench: export PQMETER_UF2_SOURCE = registry
 
 image: $(VENV)/installed-dev
 	@$(BIN)/python -c "from pqmeter.installing.stock_image import stock_image; stock_image()"
