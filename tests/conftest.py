@@ -1,3 +1,4 @@
+import gc
 import inspect
 import os
 from dataclasses import replace
@@ -10,15 +11,28 @@ from accuracy import field
 from pqmeter import DeviceError
 from pqmeter.devices.emulation.pico import EmulatedPico
 from pqmeter.devices.unix_port import find_micropython
-from support import pqmeter
+from pqmeter_tools.engines import flattened
+from support.commands import invoke
 from support.forking import run_forked
 
 os.environ["PQMETER_UF2_SOURCE"] = "registry"  # no test calls micropython.org
+gc.set_threshold(20_000)  # the compiler and the imports make many objects, and little garbage
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=60, **common)
 settings.register_profile("thorough", max_examples=2000, **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_collection_finish():
+    """Spares each full garbage collection a walk through all that was imported."""
+    gc.freeze()
+
+
+@pytest.fixture
+def flat_kernel(monkeypatch):
+    """A bench board runs the reference's kernel: the same numbers, several times sooner."""
+    monkeypatch.setattr("pqmeter_firmware.measuring.meter.engine_named", flattened)
 
 
 @pytest.fixture
@@ -46,7 +60,7 @@ def unix_port():
 
 def built_and_booted(board, grid, folder):
     """From the very file that `pqmeter build` writes."""
-    assert pqmeter("build", "--board", board, "-o", folder / "meter.uf2").returncode == 0
+    assert invoke("build", "--board", board, "-o", folder / "meter.uf2").returncode == 0
     return EmulatedPico(bench.steady(grid), (folder / "meter.uf2").read_bytes(), board)
 
 

@@ -24,13 +24,13 @@ def test_it_reads_right_and_bridges_a_damaged_frame(pico_ads):
 
 def test_it_is_set_up_again_after_a_reset(pico_ads):
     pico_ads.uart.write(b"format json\r")
-    readings_until(pico_ads, pico_ads.uart, 0.1)
+    before = readings_until(pico_ads, pico_ads.uart, 0.1)[-1]
     pico_ads.ads131m03.reset()  # back to 4 kSPS
-    before, after = readings_until(pico_ads, pico_ads.uart, 0.2)[-2:]
-    assert (after.status, "samples_lost" in after.flags) == ("locked", True)
+    *_, flagged, after = readings_until(pico_ads, pico_ads.uart, 0.3)
+    assert (after.status, "samples_lost" in flagged.flags) == ("locked", True)
     assert after.frequency_hz == pytest.approx(bench.GRID.frequency_hz, abs=0.01)
     # Its conversions start afresh, so time is kept to a sample: 9 degrees.
-    assert (after.angle_pos_deg - before.angle_pos_deg - 7.2 + 180) % 360 == pytest.approx(
+    assert (after.angle_pos_deg - before.angle_pos_deg - 14.4 + 180) % 360 == pytest.approx(
         180, abs=9
     )
 

@@ -2,20 +2,12 @@
 
 import bench
 from pqmeter.devices.console import Console
-from support.running import losses, readings_until, wait_for
+from support.running import at_the_prompt, losses, readings_until, wait_for
 
 WATCHDOG_S = 5
 SECTOR_ERASE, ERASE_S = b"\x20", 0.045
 PIO_AND_TIMER_INTERRUPTS = 0b1000_1111
 SPARE_RAM = 0x2004_0000
-
-
-def at_the_prompt(pico, code):
-    pico.usb.received.clear()
-    pico.usb.write(b"\x03")
-    wait_for(pico, pico.usb, b">>> $")
-    pico.usb.received.clear()
-    pico.usb.write(code + b"\r")
 
 
 def watchdog_left_s(pico):
@@ -65,9 +57,9 @@ def test_a_hung_main_loop_starves_the_watchdog(pico):
 
 def test_ctrl_c_stops_the_interrupt_and_the_watchdog(pico):
     wait_for(pico, pico.usb, b"\n")
-    at_the_prompt(pico, b"6 * 7")
+    assert at_the_prompt(pico, "print(6 * 7)")[1] == b"42\r\n"
     conversions = pico.conversions
-    wait_for(pico, pico.usb, b"42")
+    pico.run(0.01)
     assert pico.conversions == conversions
     assert watchdog_left_s(pico) is None
 
@@ -75,8 +67,9 @@ def test_ctrl_c_stops_the_interrupt_and_the_watchdog(pico):
 def test_the_running_meter_allocates_nothing_so_the_heap_stays_flat(pico):
     Console(pico.uart).ask("format json")
     Console(pico.uart).ask("save")
-    locked = b"lambda app, feed, run=boot.run_forever: [heap_lock(), run(app, feed)]"
-    setup = b"from micropython import heap_lock; boot.run_forever = " + locked
-    at_the_prompt(pico, setup + b"; boot.run()")
+    # A second lock leaves the heap locked where the firmware would unlock it.
+    locked = "lambda app, feed, run=boot.run_forever: [heap_lock(), run(app, feed)]"
+    script = f"from micropython import heap_lock; boot.run_forever = {locked}; boot.run()"
+    at_the_prompt(pico, script, until=b">OK")
     pico.pins = bench.eventful
     assert len(readings_until(pico, pico.usb, 0.3)) == 4

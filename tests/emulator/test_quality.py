@@ -10,7 +10,7 @@ from pqmeter.devices.console import Console
 from pqmeter.devices.direct import run
 from pqmeter.devices.injection import Injector
 from pqmeter_firmware.settings.values import Settings
-from support.running import wait_for
+from support.running import at_the_prompt
 
 # Three cycles of a distorted grid at 60 Hz, near the full scale, where the integers are largest.
 WAVE = [
@@ -53,22 +53,13 @@ def measure(m, out, count, fault, styles):
 """
 
 
-def at_the_prompt(pico, script, patience_s=1):
-    pico.usb.write(b"\x03")
-    wait_for(pico, pico.usb, b">>> ")
-    pico.usb.received.clear()
-    pico.usb.write(b"\x01" + script.encode() + b"\x04")
-    output, error = wait_for(pico, pico.usb, rb"(?s)>OK(.*)\x04(.*)\x04>", patience_s).groups()
-    assert not error
-    return output
-
-
 def measure(pico, settings, count, fault, styles):
     """Returns the lines, and the share of the time that `take` and `formats.write` took."""
     signal = f"WAVE = {WAVE}{SAMPLE}"
     meter = f"Meter(Settings(**{settings.as_dict()}))"
     call = f"measure({meter}, Line(), {count}, {fault}, {styles})"
-    output = at_the_prompt(pico, signal + SCRIPT + call, 5)
+    output, error = at_the_prompt(pico, signal + SCRIPT + call, patience_s=5).groups()
+    assert not error
     lines = [line + b"\n" for line in re.findall(rb"{.*}", output)]
     here = {}
     exec(signal, here)

@@ -14,6 +14,16 @@ def wait_for(pico, cable, pattern, patience_s=1.0):
     return found
 
 
+def at_the_prompt(pico, script, until=rb"(?s)>OK(.*)\x04(.*)\x04>", patience_s=1.0):
+    """Stops the meter and runs a script, by default to its end: the match has output and error."""
+    pico.usb.received.clear()
+    pico.usb.write(b"\x03")
+    wait_for(pico, pico.usb, b">>> $")
+    pico.usb.received.clear()
+    pico.usb.write(b"\x01" + script.encode() + b"\x04")
+    return wait_for(pico, pico.usb, until, patience_s)
+
+
 def readings_until(pico, cable, t_s):
     """Of a board that prints JSON."""
     wait_for(pico, cable, rb'"reading","t_s":%.4f.*\n' % t_s)

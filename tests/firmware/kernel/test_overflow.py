@@ -13,6 +13,7 @@ from pqmeter_firmware.measuring import meter, readings
 from pqmeter_firmware.output import formats
 from pqmeter_firmware.settings.values import PROFILES, Settings
 from pqmeter_tools.compiler import Checked, load, translate
+from pqmeter_tools.engines import flattened
 
 CHECKED = load(translate(kernel, Checked()))
 
@@ -31,9 +32,10 @@ def values(samples, nominal_hz, using, profile="precise"):
         return lines
 
 
-def assert_fits(samples, nominal_hz=50, profile="precise"):
+def assert_fits(samples, nominal_hz=50, profile="precise", beside=None):
+    """Unless `beside` is the source itself, it is the flat kernel, which is quicker."""
     checked = values(samples, nominal_hz, CHECKED, profile)
-    assert checked == values(samples, nominal_hz, kernel, profile)
+    assert checked == values(samples, nominal_hz, beside or flattened("fixed"), profile)
 
 
 stretches = st.tuples(st.sampled_from(hostile.KINDS), st.integers(1, 400), st.integers(0, 2**32))
@@ -55,15 +57,20 @@ def test_any_short_pattern_repeated(pattern):
     assert_fits((pattern * 300)[:300])
 
 
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_source_itself_agrees_on_everything_in_turn(profile):
+    assert_fits(hostile.medley(0, 1500), 60, profile, kernel)
+
+
 @pytest.mark.parametrize("kind", hostile.KINDS)
 def test_each_kind_for_seconds(kind):
-    assert_fits(kind(random.Random(1), 2500))
+    assert_fits(kind(random.Random(1), 2500), beside=kernel)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(8))
 def test_a_minute_of_everything(seed):
-    assert_fits(hostile.medley(seed, 120_000), [50, 60][seed % 2], PROFILES[seed // 4])
+    assert_fits(hostile.medley(seed, 120_000), [50, 60][seed % 2], PROFILES[seed // 4], kernel)
 
 
 def test_the_check_catches_samples_beyond_the_converter():

@@ -13,7 +13,7 @@ from support.bench_board import Board
 
 
 @pytest.fixture
-def board():
+def board(flat_kernel):
     return Board()
 
 
@@ -210,7 +210,7 @@ def test_a_link_that_never_runs_empty_drops_nothing(board):
     assert board.usb.shown.decode() == 40 * answer
 
 
-def test_an_answer_that_was_lost_is_asked_for_again():
+def test_an_answer_that_was_lost_is_asked_for_again(flat_kernel):
     lost = [b"ok\r\n"]
     board = Board(lambda data: data.replace(lost.pop(), b"") if lost and lost[0] in data else data)
     assert Console(board).ask("get rate") == ["rate=10"]

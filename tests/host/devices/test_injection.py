@@ -99,7 +99,7 @@ def test_a_link_that_spoils_one_byte_in_200_changes_no_result():
         (lambda data: data.swapcase(), "damages every frame"),
     ],
 )
-def test_a_hopeless_link_ends_with_the_cause(damage, cause):
+def test_a_hopeless_link_ends_with_the_cause(damage, cause, flat_kernel):
     board = Board(damage)
     injector = Injector(board)
     with pytest.raises(DeviceError, match=cause):
