@@ -26,9 +26,11 @@ def test_installed_from(source, tmp_path):
         package = f"git+{CHECKOUT.as_uri()}"
     else:
         pytest.skip("this is not a git checkout")
-    run(sys.executable, "-m", "venv", "user")
-    run("user/bin/pip", "install", package)
-    assert b"numpy" not in run("user/bin/pip", "freeze")
+    # A pip of its own, and bytecode for all that it installs, would take most of the time.
+    run(sys.executable, "-m", "venv", "--without-pip", "user")
+    pip = sys.executable, "-m", "pip", "--python", "user/bin/python"
+    run(*pip, "install", "--no-compile", package)
+    assert b"numpy" not in run(*pip, "freeze")
 
     file = write_csv(tmp_path / "grid.csv", signals.sample(signals.Grid(), 0.3, 3200), 3200)
     assert b"locked     50.000" in run("user/bin/pqmeter", "analyze", file)
