@@ -90,7 +90,9 @@ def faults_of(sample: half_cycles.Three, lost: int) -> int:
 
 def estimate(state: State, memory: Words, sample: half_cycles.Three, lost: int) -> None:
     a, b, c = sample
-    advance(state, lost + 1 if lost > 0 else 1)
+    if lost > 0:
+        state.tick += lost
+    advance(state, 1)
     supervisor.restart_if_needed(state.estimator, lost > 0)
     filters.update(state.estimator, memory, state.tick + state.delay, a, b, c)
     supervisor.judge(state.estimator, memory)

@@ -170,7 +170,7 @@ def _recording(source: Source, asked: Choice, timed: _Timed) -> Recording:
         problem = f"it is too short to measure: {end.stop} samples in {end.end_s:.3g} s"
         warnings = [note.partition("warning: ")[2] for note in source.notes]
         raise RecordingError("; ".join([problem, *filter(None, warnings)]))
-    choice = settled(asked, {c: t.column for c, t in timed.traces.items()}, timed.waveform)
+    choice = settled(asked, timed.traces, timed.waveform)
     traces = [timed.traces[channel] for channel in choice.channels]
     sections = list(without(timed.waveform, missing_from_any(traces)))
     if not any(section.stop - section.first > 1 for section in sections):

@@ -72,6 +72,7 @@ def test_the_connection_that_is_given_wins():
     [
         ("Va1,Vb1,Vc1,Va2,Vb2,Vc2", None, "1,2,3 (Va1, Vb1, Vc1) or 4,5,6 (Va2, Vb2, Vc2)"),
         ("Ua,Ub,Uc,Ua,Ub,Uc", None, "several sets"),
+        (",".join(f"B{n}U{p}" for n in range(9) for p in "abc"), None, "1,2,3 (B0Ua, B0Ub, B0Uc)"),
         ("CH1,CH2,CH3,CH4", None, "any of 1: CH1, 2: CH2, 3: CH3, 4: CH4"),
         ("U1,U2,U3,U4,U5,U6", None, "any of"),
         (",".join(f"column {n}" for n in range(2, 24)), None, "any of"),

@@ -199,9 +199,9 @@ def test_two_sets_of_waveforms_are_offered(write):
 def test_of_named_sets_only_a_dead_one_is_passed_over(record):
     channels = named("Ua1,Ub1,Uc1,Ua2,Ub2,Uc2")
     measured = Measured(record(channels, lambda t: [*grid(50 * t, 0.1, 0), *healthy(t)]))
-    assert "holds no mains: 1,2,3" in measured.assert_reads().notes
+    assert "is dead: 1,2,3" in measured.assert_reads().notes
     with pytest.raises(RecordingError, match="several sets"):
-        analysis.prepare(record(channels, lambda t: [0, 0, healthy(t)[2], *healthy(t)]))
+        analysis.prepare(record(channels, lambda t: [0, 0, 90 * (t == 0.2), *healthy(t)]))
 
 
 @pytest.mark.parametrize("channels", [named("Vab,Vbc,Vc"), ["a,,,V", "b,,,A", "c,,,°C"]])
@@ -229,6 +229,12 @@ def test_time_and_two_channels_are_not_three_phases(write, header):
     with pytest.raises(RecordingError, match="cannot find three"):
         analysis.prepare(path)
     Measured(path, ["2"]).assert_reads(u2_pct=None)
+
+
+def test_a_row_number_is_no_channel(write):
+    text = table(TIMES, lambda t: str(round(t * 1000)), "X,CH1,CH2", lambda t: healthy(t)[:2])
+    with pytest.raises(RecordingError, match="among 2: CH1, 3: CH2;"):
+        analysis.prepare(write(text))
 
 
 def test_a_column_that_only_rises_is_no_phase(write):

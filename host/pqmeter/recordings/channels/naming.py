@@ -68,8 +68,9 @@ def candidates(channels: Sequence[Channel]) -> list[Channel]:
 
 def trios(channels: Sequence[Channel]) -> list[Trio]:
     """The sets of three that belong together, each in phase order."""
+    by_letter = [trio for trio in _phase_trios(channels) if not _differ_in_a_digit(trio)]
     channels = _without_numbered_inputs(channels)
-    found = list(dict.fromkeys([*_line_trios(channels), *_phase_trios(channels)]))
+    found = list(dict.fromkeys([*_line_trios(channels), *_phase_trios(channels), *by_letter]))
     lettered = {channel for trio in found if not _differ_in_a_digit(trio) for channel in trio}
     # Beside Va1, Vb1 and Vc1, the digit of Va1, Va2 and Va3 is a bay's.
     found = [trio for trio in found if not (_differ_in_a_digit(trio) and lettered & set(trio))]

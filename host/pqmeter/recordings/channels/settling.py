@@ -8,17 +8,17 @@ from .. import units
 from ..column import Column
 from ..source import Channel
 from ..timebase.sections import Section
+from ..trace import Trace
 from . import naming, waveforms
 from .choice import Choice, Doubt, as_option, choice_of, several_sets
 
 DEAD = 0.02  # of the largest set
 
 
-def settled(
-    choice: Choice, columns: Mapping[Channel, Column], sections: Sequence[Section]
-) -> Choice:
-    if choice.doubt:
-        choice = _by_waveforms(choice.doubt, waveforms.Tones(columns, sections))
+def settled(choice: Choice, traces: Mapping[Channel, Trace], sections: Sequence[Section]) -> Choice:
+    columns = {channel: trace.column for channel, trace in traces.items()}
+    if doubt := choice.doubt:
+        choice = _live_set(doubt, traces) if doubt.sets else _only_set(doubt, columns, sections)
     if choice.is_a_guess:
         choice = _checked_guess(choice, columns, sections)
     if choice.connection == "three-wire" and len(choice.channels) == 3:
@@ -26,22 +26,29 @@ def settled(
     return choice
 
 
-def _by_waveforms(doubt: Doubt, tones: waveforms.Tones) -> Choice:
-    if doubt.sets:
-        # A faulted set may be the very one that is wanted, so only dead ones are passed over.
-        sizes = {trio: tones.size(trio) for trio in doubt.sets}
-        floor = DEAD * max(sizes.values()) * (len({units.volts(t[0].unit) for t in sizes}) == 1)
-        found = [trio for trio, size in sizes.items() if size > floor]
-        dead = [trio for trio in doubt.sets if trio not in found]
-        notes = [f"not measured, as it holds no mains: {as_option(trio)}" for trio in dead[:4]]
-    else:
-        found = tones.sets(naming.candidates(doubt.channels)) or tones.sets(doubt.channels)
-        notes = ["the names do not tell the phases; only these channels make a three-phase set"]
-    if not found:
+def _live_set(doubt: Doubt, traces: Mapping[Channel, Trace]) -> Choice:
+    """A faulted set may be the very one that is wanted, so only dead ones are passed over."""
+    in_volts = {channel: units.volts(channel.unit) for channel in doubt.channels}
+    if not all(in_volts.values()) and len({channel.unit for channel in in_volts}) > 1:
+        raise doubt
+    peaks = {t: max(traces[c].largest * (in_volts[c] or 1) for c in t) for t in doubt.sets}
+    dead = [trio for trio, peak in peaks.items() if peak < DEAD * max(peaks.values())]
+    if len(live := [trio for trio in doubt.sets if trio not in dead]) > 1:
+        raise RecordingError(several_sets(live))
+    notes = [f"not measured, as it is dead: {as_option(trio)}" for trio in dead[:4]]
+    return choice_of(live[0], doubt.connection, notes)
+
+
+def _only_set(
+    doubt: Doubt, columns: Mapping[Channel, Column], sections: Sequence[Section]
+) -> Choice:
+    tones = waveforms.Tones(columns, sections)
+    if not (found := tones.sets(naming.candidates(doubt.channels)) or tones.sets(doubt.channels)):
         raise doubt
     if len(found) > 1:
-        raise RecordingError(several_sets(found, listed=bool(doubt.sets)))
-    return choice_of(found[0], doubt.connection, notes)
+        raise RecordingError(several_sets(found, listed=False))
+    note = "the names do not tell the phases; only these channels make a three-phase set"
+    return choice_of(found[0], doubt.connection, [note])
 
 
 def _checked_guess(

@@ -13,6 +13,8 @@ from ..source import Channel
 from . import cells, interval
 from .layout import EMPTY, NUMBER, TEXT, TIME, Layout, Row
 
+LONG_COUNT = 50  # rows: no voltage rises by exactly one in each of so many
+
 _TIME_NAME = re.compile(
     r"(?<![a-z])(time|zeit|temps|tiempo|tempo|elapsed|seconds?(?![a-z]))|datetime|время|时间|時間"
     r"|^\W*(\d+\W+)?(t|ts|x|x-axis|x_value|secs?)$",
@@ -170,7 +172,8 @@ def holds_a_signal(layout: Layout, column: Channel) -> bool:
     if kind == NUMBER:
         if units.seconds(column.unit) and _rises(layout, at):  # each channel may have its own times
             return False
-        return not (_is_spare(layout, at) and _is_counter(layout, at))
+        may_count = _is_spare(layout, at) or (at == 0 and len(layout.rows) > LONG_COUNT)
+        return not (may_count and _is_counter(layout, at))
     voltage = naming.is_named_a_voltage(column) or bool(units.volts(column.unit))
     return voltage and (kind == EMPTY or _holds_spoilt_numbers(layout, column))
 
