@@ -57,7 +57,7 @@ def named(names, unit="V"):
 class Measured:
     def __init__(self, path, channels=None, **options):
         waveform = analysis.prepare(path, analysis.FileOptions(channels, **options))
-        with devices.opened("reference") as run:
+        with devices.opened("compiled") as run:
             lines = list(run(waveform.codes(), waveform.settings, "json"))
         self.recording, self.notes = waveform.recording, "\n".join(waveform.notes)
         self.readings = list(records.readings(lines))
