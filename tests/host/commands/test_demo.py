@@ -26,7 +26,7 @@ def test_the_piped_demo_is_plain_and_right():
     result = invoke("demo", "--format", "jsonl")
     readings = list(records.readings(result.stdout.splitlines()))
     settled = [r for r in readings if r.status == "locked" and not set(r.flags) - {"event"}]
-    assert (result.returncode, result.stderr, len(readings)) == (0, b"", 120)
+    assert (result.returncode, result.stderr, len(readings)) == (0, b"", 121)
     assert len(settled) > 95
     assert readings[95].status == "no_signal"
     for reading in settled:
