@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
@@ -10,8 +10,13 @@ from pqmeter_firmware.settings.values import Settings
 
 from . import vectors
 from .blocks import Block, BlockStream
-from .recordings import Progress, Recording, no_progress, opened, read_source, resampling
-from .recordings.channels.choice import shortlist
+from .recordings import (
+    Progress,
+    Recording,
+    no_progress,
+    read_recording,
+    resampling,
+)
 from .recordings.mains import MainsEstimate
 from .scaling import Codes, codes_per_volt, full_scale_for, nanovolts
 
@@ -70,11 +75,15 @@ class Waveform:
 def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Waveform:
     """Any fault of the file is raised here, as a RecordingError, and none by the streams."""
     given = options or FileOptions()
-    with opened(path) as source:
-        connection = given.connection or (source.settings.connection if source.settings else None)
-        choice = shortlist(source.channels, given.channels, connection)
-        choice = replace(choice, ratio=given.vt_ratio, primary=given.primary)
-        recording = read_source(source, choice, given.rate_hz, given.progress)
+    recording = read_recording(
+        path,
+        given.channels,
+        given.rate_hz,
+        given.connection,
+        given.progress,
+        given.vt_ratio,
+        given.primary,
+    )
     settings, origins = _settings(recording, given)
     notes = [_summary(recording), origins, *recording.notes, *_warnings(recording, settings)]
     return Waveform(settings, notes, resampling.length(recording), recording)

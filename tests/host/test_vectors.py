@@ -34,6 +34,13 @@ def test_stored_values_are_scaled(code, count):
     np.testing.assert_array_equal(agreed("scaled", stored, 0.3, -7), expected)
 
 
+def test_the_largest_size():
+    assert agreed("largest", []) == 0
+    assert agreed("largest", [1.0, -3.5, 2.0]) == 3.5
+    assert agreed("largest", array("d", [1, -math.inf])) == math.inf
+    assert math.isnan(agreed("largest", [math.inf, -math.nan, 2.0]))
+
+
 @pytest.mark.parametrize("per_volt", [1.0, 470_000.1])
 @pytest.mark.parametrize("count", COUNTS)
 def test_codes_are_rounded_to_even_and_clipped(count, per_volt):

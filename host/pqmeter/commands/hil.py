@@ -30,7 +30,7 @@ def _writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path 
 
 @click.command(context_settings={"show_default": True})
 @click.argument("files", nargs=-1, type=FILE)
-@options.device
+@options.device_under_test
 @click.option("--via", type=click.Choice(choices.ROUTES), default="serial", help="The route.")
 @click.option(
     "--suite",

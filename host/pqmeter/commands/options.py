@@ -40,6 +40,13 @@ device = click.option(
     metavar="DEV",
     help="Where the meter runs: compiled, reference, micropython, emulator, a serial port or URL.",
 )
+device_under_test = click.option(
+    "--device",
+    default="reference",
+    show_default=True,
+    metavar="DEV",
+    help="Where the meter runs: reference, micropython, emulator, a serial port or URL.",
+)
 report_rate = click.option(
     "--report-rate",
     type=click.IntRange(1, SAMPLE_RATE_HZ),

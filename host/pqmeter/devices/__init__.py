@@ -31,6 +31,8 @@ def opened(device: str) -> Iterator[Run]:
 
 def connect(device: str) -> Transport:
     """Each is imported only when asked for: they are slow to load, and some are optional."""
+    if device == "compiled":
+        raise DeviceError("the compiled meter has no console or link; use --device reference")
     if device == "micropython":
         from .unix_port import UnixPort
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from .. import vectors
 from . import limits
 from .column import Column, Scaled
 from .decoding import lanes
@@ -22,6 +23,11 @@ class Trace:
         self.column.extend(values)
         if not values or (isinstance(values, Scaled) and self._is_within_seen(values)):
             return
+        if isinstance(values, Scaled):
+            size = vectors.largest(vectors.scaled(values.stored, values.gain, values.offset))
+            if size <= limits.VOLTAGE:
+                self.largest = max(self.largest, size)
+                return
         known = list(values)
         if not math.hypot(*known) <= limits.VOLTAGE:
             self._mark_missing(first, (abs(x) <= limits.VOLTAGE for x in known))

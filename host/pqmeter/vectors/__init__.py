@@ -11,9 +11,9 @@ from . import compiled, plain
 from .plain import WEIGHT_BITS, Plan
 
 if TYPE_CHECKING:
-    from .plain import convolved, quantised, scaled
+    from .plain import convolved, largest, quantised, scaled
 
-__all__ = ["WEIGHT_BITS", "Plan", "convolved", "quantised", "scaled"]
+__all__ = ["WEIGHT_BITS", "Plan", "convolved", "largest", "quantised", "scaled"]
 
 
 def __getattr__(name: str) -> Any:

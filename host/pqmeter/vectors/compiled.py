@@ -30,6 +30,11 @@ def scaled(stored: "array[Any]", gain: float, offset: float) -> "array[float]":
     return _machine.run("scale", "d", len(stored), [stored], numbers)
 
 
+def largest(values: Sequence[float]) -> float:
+    size: float = _machine.run("largest", "d", 1, [_doubles(values)], [len(values)])[0]
+    return size
+
+
 def quantised(volts: Sequence[float], per_volt: float) -> "array[int]":
     numbers = len(volts), per_volt, SAMPLE_MIN, SAMPLE_MAX
     return _machine.run("quantise", "i", len(volts), [_doubles(volts)], numbers)

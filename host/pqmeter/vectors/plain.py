@@ -1,5 +1,6 @@
 """The operations on arrays, in Python."""
 
+import math
 from array import array
 from collections.abc import Sequence
 from operator import mul
@@ -25,6 +26,11 @@ class Plan(NamedTuple):
 
 def scaled(stored: "array[Any]", gain: float, offset: float) -> "array[float]":
     return array("d", [x * gain + offset for x in stored])
+
+
+def largest(values: Sequence[float]) -> float:
+    """The largest size, and NaN if any value is."""
+    return math.nan if any(map(math.isnan, values)) else max(map(abs, values), default=0.0)
 
 
 def quantised(volts: Sequence[float], per_volt: float) -> "array[int]":

@@ -37,6 +37,18 @@
       (local.set $to (i32.add (local.get $to) (i32.const 8)))
       (br $next)))
 
+  ;; Numbers: count. Without their signs, doubles are in the order of their bits, and NaN is last.
+  (func (export "largest") (local $from i32) (local $end i32) (local $size i64) (local $most i64)
+    (local.set $end (call $end (local.tee $from (call $array (i32.const 1)))))
+    (loop $next
+      (if (i32.lt_u (local.get $from) (local.get $end)) (then
+        (local.set $size (i64.and (i64.load (local.get $from)) (i64.const 0x7FFFFFFFFFFFFFFF)))
+        (local.set $most
+          (select (local.get $size) (local.get $most) (i64.gt_u (local.get $size) (local.get $most))))
+        (local.set $from (i32.add (local.get $from) (i32.const 8)))
+        (br $next))))
+    (i64.store (call $array (i32.const 0)) (local.get $most)))
+
   ;; The first array, in place. Numbers: count, codes in a volt, the lowest code, the highest.
   (func $round (local $at i32) (local $end i32) (local $per_volt v128) (local $low v128) (local $high v128)
     (local.set $end (call $end (local.tee $at (call $array (i32.const 1)))))
