@@ -25,6 +25,7 @@ STEPS = 4096  # an instant is rounded to this fraction of a sample at 2 kHz
 THINNED_RATE_HZ, THINNING_HALF_WIDTH, LEAST_FACTOR, MOST_FACTOR = 6000, 4.5, 4, 32
 BLOCK = SAMPLE_RATE_HZ  # outputs at a time
 ON_TIME = 0.01  # of a sample
+STEADY = 1e-3  # of its power: a wave that strays further from a sine tells no frequency
 
 
 def length(recording: Recording) -> int:
@@ -84,7 +85,7 @@ class _Track:
 
     inside: Callable[[int, int], Sequence[float]]
     count: int
-    turn: float  # radians of the mains in a sample
+    turns: tuple[float, ...]  # radians of the mains in a sample, at the start and at the end
     per_volt: float  # the meter's codes
 
     def read(self, first: int, stop: int) -> Sequence[float]:
@@ -94,16 +95,29 @@ class _Track:
             return self.inside(first, stop)
         low = max(0, min(first, self.count - 1 - after))
         values = [*self.inside(low, min(self.count, max(stop, before + 1)))]
-        values = self._continued(self._continued(values, after)[::-1], before)[::-1]
+        values = _continued(values, after, self.turns[1])
+        values = _continued(values[::-1], before, self.turns[0])[::-1]
         return values[first - low + before : stop - low + before]
 
-    def _continued(self, values: list[float], count: int) -> list[float]:
-        """A sine wave obeys x(t) = 2 x(0) cos(wt) - x(-t), so the mains carries on smoothly."""
-        stop = len(values) + count
-        while len(values) < stop:
-            twice, mirrored = 2 * values[-1], values[-2 : len(values) - stop - 2 : -1] or values
-            values += [twice * math.cos(k * self.turn) - x for k, x in enumerate(mirrored, 1)]
-        return values
+
+def _continued(values: list[float], count: int, turn: float) -> list[float]:
+    """A sine wave obeys x(t) = 2 x(0) cos(wt) - x(-t), so the mains carries on smoothly."""
+    stop = len(values) + count
+    while len(values) < stop:
+        twice, mirrored = 2 * values[-1], values[-2 : len(values) - stop - 2 : -1] or values
+        values += [twice * math.cos(k * turn) - x for k, x in enumerate(mirrored, 1)]
+    return values
+
+
+def _own_turn(values: Sequence[float], lag: int, nominal: float) -> float:
+    """The w that fits that law, if one does. Across a quarter cycle, odd harmonics obey it too."""
+    triples = list(zip(values, values[lag:], values[2 * lag :], strict=False))
+    power = math.fsum(x * x for _, x, _ in triples)
+    if len(triples) < 4 * lag or not power:
+        return nominal
+    cosine = math.fsum(x * (a + b) for a, x, b in triples) / (2 * power)
+    misfit = math.fsum((a + b - 2 * cosine * x) ** 2 for a, x, b in triples)
+    return math.acos(cosine) / lag if abs(cosine) < 0.7 and misfit < STEADY * power else nominal
 
 
 class _Filter:
@@ -201,7 +215,13 @@ def _track(phase: Column, section: Section, turn: float, per_volt: float) -> _Tr
     def inside(first: int, stop: int) -> Sequence[float]:
         return _volts(phase, section.first + first, section.first + stop)
 
-    return _Track(inside, section.stop - section.first, turn, per_volt)
+    count, turns = section.stop - section.first, (turn, turn)
+    if section.rate_hz < SAMPLE_RATE_HZ:  # the filter then reaches cycles beyond an end
+        lag = max(1, round(math.tau / 4 / turn))
+        reach = min(count, 10 * lag)
+        ends = inside(0, reach), inside(count - reach, count)
+        turns = _own_turn(ends[0], lag, turn), _own_turn(ends[1], lag, turn)
+    return _Track(inside, count, turns, per_volt)
 
 
 def _thinned(track: _Track, factor: int) -> _Track:
@@ -213,7 +233,8 @@ def _thinned(track: _Track, factor: int) -> _Track:
             values += sinc.evenly([track], at * factor, factor, min(BLOCK, stop - at))[0]
         return values
 
-    return _Track(inside, (track.count - 1) // factor + 1, track.turn * factor, track.per_volt)
+    turns = tuple(turn * factor for turn in track.turns)
+    return _Track(inside, (track.count - 1) // factor + 1, turns, track.per_volt)
 
 
 def _positions(section: Section, stamps: Column, outputs: range) -> Iterator[float]:

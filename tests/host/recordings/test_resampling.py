@@ -32,6 +32,11 @@ def test_off_nominal_the_ends_barely_droop(tone, rate_hz):
     assert worst_error(tone(59, rate_hz, 0.5), 59, 1) < 2e-4
 
 
+@pytest.mark.parametrize(("rate_hz", "hz"), [(220, 55), (240, 63), (960, 52)])
+def test_a_slow_recording_far_from_nominal_is_right_at_its_ends(tone, rate_hz, hz):
+    assert worst_error(tone(hz, rate_hz, 0.5), hz, 1) < 2e-4
+
+
 @pytest.mark.parametrize("rate_hz", [6400, 25_600])
 def test_harmonics_pass_up_to_740_hz(tone, rate_hz):
     samples = inner(tone(740, rate_hz, 0.05))
