@@ -5,7 +5,7 @@ from array import array
 
 import pytest
 
-from bench.bare import RETURN, STACK_TOP, BareCore
+from bench.bare import POP, PUSH, RETURN, STACK_TOP, BareCore
 from bench.longest_path import most_cycles
 from pqmeter_tools.compiler import Checked, KernelSyntaxError, Thumb, Wide, flat, load, translate
 from pqmeter_tools.compiler.state import state_size
@@ -20,8 +20,8 @@ def assert_agrees(seed, folder):
     state, payload = source.State(), bytearray(rng.randbytes(80))
     copies = [(other.entry, other.State(), list(words), payload[:]) for other in others]
 
-    function, size = flat(source, "entry", Thumb()), state_size(state)
-    entry, most = core.install(function), most_cycles(machine_code(function).halfwords)
+    code, size = machine_code(flat(source, "entry", Thumb())).halfwords, state_size(state)
+    entry, most = core.place(array("H", [PUSH, *code, POP]).tobytes()), most_cycles(code)
     buffers = core.state(size), core.place(array("i", words).tobytes()), core.place(payload)
     for _ in range(12):
         numbers = [rng.randint(-(2**29), 2**29) >> rng.randrange(30) for _ in range(1 + seed % 2)]
