@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
 from labwired import Sim
 
 from pqmeter_tools.compiler.native.steps import Jump, Label
@@ -43,11 +44,10 @@ class BareEsp32:
         return bytes(self._chip.read_memory(address, size))
 
     def write(self, address: int, data: bytes) -> None:
-        old = self.read(address, len(data) + 3)
-        new = data + old[len(data) :]
-        for at in range(0, len(data) if new != old else 0, 4):
-            if new[at : at + 4] != old[at : at + 4]:
-                self._chip.write_u32(address + at, int.from_bytes(new[at : at + 4], "little"))
+        old = self.read(address, len(data) + -len(data) % 4)
+        new = np.frombuffer(data + old[len(data) :], "<u4")
+        for n in np.flatnonzero(new != np.frombuffer(old, "<u4")).tolist():
+            self._chip.write_u32(address + 4 * n, int(new[n]))
 
     def call(self, name: str, *arguments: int) -> int:
         """The arguments go as small integers. Returns the instructions run, with the call."""
