@@ -1,6 +1,5 @@
 """Fits a recording to the meter: its scale, its nominal values and its sample rate."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -17,11 +16,9 @@ from .recordings import (
     read_recording,
     resampling,
 )
-from .recordings.mains import MainsEstimate
 from .scaling import Codes, codes_per_volt, full_scale_for, nanovolts
 
 FAR_FROM_NOMINAL = 1.3
-BIASED = 0.3  # DC against the RMS of the mains
 
 
 @dataclass(frozen=True)
@@ -106,7 +103,7 @@ def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     nominal_nv, v_origin = _first(
         (given.nominal_v and max(1, nanovolts(given.nominal_v)), "as given"),
         (captured.nominal_nv if captured else None, "from the file"),
-        (nanovolts(_usual_rms(mains)) if mains and not captured else None, "from the signal"),
+        (nanovolts(mains.normal_v) if mains and not captured else None, "from the signal"),
     )
     peak_v = mains.peak_v if mains else 0
     full_scale_v = full_scale_for(recording.largest_v, peak_v, given.nominal_v or 0)
@@ -116,15 +113,6 @@ def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     voltage = f"{_volts(nominal_nv / 1e9, recording)} {v_origin}" if nominal_nv else "no voltage"
     full_scale = _volts(settings.full_scale_nv / 1e9, recording)
     return settings, f"nominal {hz} Hz {hz_origin}, and {voltage}; full scale {full_scale}"
-
-
-def _usual_rms(mains: MainsEstimate) -> float:
-    """As the meter takes it, with a converter's bias: that would otherwise be a lasting swell."""
-    return math.hypot(mains.normal_v, mains.offset_v) if _is_biased(mains) else mains.normal_v
-
-
-def _is_biased(mains: MainsEstimate) -> bool:
-    return mains.offset_v > BIASED * mains.normal_v
 
 
 def _first(*choices: tuple[float | None, str]) -> tuple[int, str]:
@@ -156,10 +144,10 @@ def _warnings(recording: Recording, settings: Settings) -> Iterator[str]:
         return
     if mains.nominal_hz != settings.nominal_hz:
         yield f"warning: the signal is nearer to {mains.nominal_hz} Hz; see --nominal-frequency"
-    if _is_biased(mains):
-        offset = _volts(float(f"{mains.offset_v:.3g}"), recording)
-        yield f"warning: there is a DC offset of {offset}, which counts in the RMS and the events"
-    ratio = settings.nominal_nv / 1e9 / _usual_rms(mains)
+    if any(recording.biases_v):
+        offset = _volts(float(f"{max(recording.biases_v, key=abs):.3g}"), recording)
+        yield f"warning: a lasting DC offset of up to {offset} is taken out, as a converter's bias"
+    ratio = settings.nominal_nv / 1e9 / mains.normal_v
     if ratio and not 1 / FAR_FROM_NOMINAL < ratio < FAR_FROM_NOMINAL:
         yield (
             f"warning: the channels' usual RMS is {_volts(mains.normal_v, recording)}, "

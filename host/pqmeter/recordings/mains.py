@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ HIGHEST_SWELL = 1.5  # of all three phases
 HIGHEST_PHASE_SWELL = 2.5
 SAME_LEVEL = 0.05
 CLEAN_SHARE = 0.75  # which a tone needs if it is smaller than the input's offset
+BIASED = 0.3  # DC against the RMS of the mains: no grid has so much for long
 FIRST_LOOK = 200  # windows; all are looked at only if these may have missed something
 
 
@@ -33,7 +35,7 @@ class MainsEstimate:
     nominal_hz: int
     normal_v: float  # RMS
     peak_v: float
-    offset_v: float = 0  # the DC that a phase has throughout
+    biases_v: tuple[float, ...] = ()  # by phase, if there is a large DC throughout
 
 
 class Window(NamedTuple):
@@ -94,11 +96,13 @@ def _estimate(seen: Iterable[Window]) -> MainsEstimate | None:
     strongest: Counter[float] = Counter()
     peak = lead_of_60 = opening = closing = 0.0
     offset = math.inf
+    offsets: list[list[float]] = []
     for number, window in enumerate(seen):
         if not window.holds_mains():
             continue
         peak = max(peak, window.peak)
         offset = min(offset, max(map(abs, window.dc)))
+        offsets += [window.dc] * (len(offsets) < FIRST_LOOK)
         lead_of_60 += window.lead_of_60
         strongest[float(f"{max(window.rms):.4g}")] += 1
         if min(window.rms) >= BALANCED * max(window.rms):
@@ -114,7 +118,9 @@ def _estimate(seen: Iterable[Window]) -> MainsEstimate | None:
     else:  # dips are commoner than swells
         level = max(next(iter(healthy)), _median(healthy))
     near = {v: count for v, count in healthy.items() if math.isclose(v, level, rel_tol=SAME_LEVEL)}
-    return MainsEstimate(60 if lead_of_60 > 0 else 50, _median(Counter(near)), peak, offset)
+    normal = _median(Counter(near))
+    biases = map(statistics.median, zip(*offsets, strict=True)) if offset > BIASED * normal else ()
+    return MainsEstimate(60 if lead_of_60 > 0 else 50, normal, peak, tuple(biases))
 
 
 def _above(levels: Counter[float], least: float) -> Counter[float]:

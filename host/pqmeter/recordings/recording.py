@@ -25,6 +25,12 @@ class Recording:
     settings: Settings | None  # of the board that captured it
 
     @property
+    def biases_v(self) -> Sequence[float]:
+        """What the meter is spared, by phase. A capture is replayed as the board measured it."""
+        found = self.mains.biases_v if self.mains and not self.settings else ()
+        return found or [0.0] * len(self.phases)
+
+    @property
     def names(self) -> list[str]:
         return [channel.name for channel in self.channels]
 

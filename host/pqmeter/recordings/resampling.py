@@ -50,7 +50,7 @@ def resample(recording: Recording, nominal_hz: int, full_scale_v: float) -> Bloc
             first = section.first + outputs.start - round(section.start_s * SAMPLE_RATE_HZ)
             stop = min(first + len(outputs), section.stop)
             for at in range(first, stop, BLOCK):
-                yield [_volts(phase, at, min(at + BLOCK, stop)) for phase in recording.phases]
+                yield [_volts(*phase, at, min(at + BLOCK, stop)) for phase in _phases(recording)]
             outputs = outputs[stop - first :]
         if outputs:
             yield from _resampled(recording, section, outputs, nominal_hz, full_scale_v)
@@ -58,9 +58,13 @@ def resample(recording: Recording, nominal_hz: int, full_scale_v: float) -> Bloc
         yield length(recording) - done
 
 
-def _volts(phase: Column, first: int, stop: int) -> "array[float]":
+def _phases(recording: Recording) -> Iterator[tuple[Column, float]]:
+    return zip(recording.phases, recording.biases_v, strict=True)
+
+
+def _volts(phase: Column, bias_v: float, first: int, stop: int) -> "array[float]":
     values = phase.packed(first, stop)
-    return vectors.scaled(values.stored, values.gain, values.offset)
+    return vectors.scaled(values.stored, values.gain, values.offset - bias_v)
 
 
 def _outputs(recording: Recording) -> Iterator[tuple[Section, range]]:
@@ -181,7 +185,7 @@ def _resampled(
     recording: Recording, section: Section, outputs: range, nominal_hz: int, full_scale_v: float
 ) -> Blocks:
     turn, per_volt = math.tau * nominal_hz / section.rate_hz, (1 << SAMPLE_BITS) / full_scale_v
-    tracks = [_track(phase, section, turn, per_volt) for phase in recording.phases]
+    tracks = [_track(*phase, section, turn, per_volt) for phase in _phases(recording)]
     thinning = 1
     while (factor := int(section.rate_hz / thinning / THINNED_RATE_HZ)) >= LEAST_FACTOR:
         factor = min(factor, MOST_FACTOR)
@@ -211,9 +215,9 @@ def _resampled(
             yield [*chain(*parts)]
 
 
-def _track(phase: Column, section: Section, turn: float, per_volt: float) -> _Track:
+def _track(phase: Column, bias_v: float, section: Section, turn: float, per_volt: float) -> _Track:
     def inside(first: int, stop: int) -> Sequence[float]:
-        return _volts(phase, section.first + first, section.first + stop)
+        return _volts(phase, bias_v, section.first + first, section.first + stop)
 
     count, turns = section.stop - section.first, (turn, turn)
     if section.rate_hz < SAMPLE_RATE_HZ:  # the filter then reaches cycles beyond an end

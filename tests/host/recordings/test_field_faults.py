@@ -165,6 +165,13 @@ def test_a_converters_bias_is_no_swell(write):
     assert "DC offset" in measured.notes
 
 
+def test_a_converters_bias_hides_no_dip(write):
+    def volts(t):
+        return [2000 + v * (0.5 if 0.2 <= t < 0.26 else 1) for v in healthy(t)]
+
+    assert [event.kind for event in Measured(write(table(TIMES, volts=volts))).events] == ["dip"]
+
+
 @pytest.mark.parametrize(
     ("channels", "unit"),
     [
