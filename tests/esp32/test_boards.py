@@ -68,7 +68,7 @@ def test_it_locks_loses_nothing_and_sleeps_between_samples(esp32, board, engine)
     stats = figures(console)
     print(f"\n{board} {engine}: idle {idle:.0%} {stats}")
 
-    assert {(each.status, each.flags) for each in readings} == {("locked", ())}
+    assert [each.t_s for each in readings if each.flags or each.status != "locked"] == []
     assert max(abs(each.frequency_hz - SIGNAL.frequency_hz) for each in readings) < 0.005
     assert readings[-1].v_pos == pytest.approx(SIGNAL.pos, rel=0.003)
     assert readings[-1].u2_pct == pytest.approx(100 * SIGNAL.neg / SIGNAL.pos, abs=0.05)

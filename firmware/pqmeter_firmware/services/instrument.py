@@ -102,8 +102,8 @@ class Instrument:
 
     def restart(self) -> None:
         self._injection.end()
-        self._stop()
         with heap.unlocked:
+            self._stop()
             self.meter: Meter = Meter(self.setup.settings, arrays=self._arrays)
             self.meter.demo = self.source == DEMO
             self.sampler.drive(self.meter, self.source, self.setup)
