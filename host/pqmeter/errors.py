@@ -11,3 +11,8 @@ class RecordingError(PqmeterError):
 
 class DeviceError(PqmeterError):
     """A device is missing, silent or refusing."""
+
+
+def how_to_install(extra: str) -> str:
+    """By path, since no package index has pqmeter."""
+    return f'run pip install ".[{extra}]" in your clone of pqmeter'

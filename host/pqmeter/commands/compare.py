@@ -10,7 +10,7 @@ from typing import TypeVar
 import click
 
 from .. import analysis
-from ..errors import PqmeterError
+from ..errors import PqmeterError, how_to_install
 from . import options
 from .file_options import FILE, with_file_options
 from .output import tell
@@ -70,7 +70,7 @@ def compare(
     With a FILE, on that recording. Without, on the papers' own experiments.
     """
     if find_spec("numpy") is None:
-        raise PqmeterError("compare needs numpy: pip install 'pqmeter[bench]'")
+        raise PqmeterError(f"compare needs numpy: {how_to_install('bench')}")
     # The matrices are tiny: a second thread would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from ..comparison.experiments import PAPERS

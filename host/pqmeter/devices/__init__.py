@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from pqmeter_firmware.settings.values import Settings
 
-from ..errors import DeviceError
+from ..errors import DeviceError, how_to_install
 from . import compiled, direct
 from .exchange import Transport
 from .injection import Injector, Stream
@@ -49,6 +49,6 @@ def emulated_pico() -> "EmulatedPico":
         from .emulation.pico import EmulatedPico
     except ModuleNotFoundError as error:
         raise DeviceError(
-            f"the emulator needs {error.name}: install pqmeter with its `emulator` extra"
+            f"the emulator needs {error.name}: {how_to_install('emulator')}"
         ) from error
     return EmulatedPico()

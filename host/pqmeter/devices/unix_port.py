@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pqmeter_tools.bundle import package_files
 
-from ..errors import DeviceError
+from ..errors import DeviceError, how_to_install
 
 BOARD_SCRIPT = "from pqmeter_firmware import boot_unix; boot_unix.run()"
 
@@ -23,7 +23,7 @@ def find_micropython() -> str:
     command = shutil.which("micropython", path=folders)
     if command is None or platform.machine() != "x86_64":
         raise DeviceError(
-            "no x86-64 `micropython` command; on Linux, pqmeter's `emulator` extra has one"
+            f"no x86-64 `micropython` command; on Linux, {how_to_install('emulator')}"
         )
     return command
 

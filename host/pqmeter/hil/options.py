@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..errors import PqmeterError
+from ..errors import PqmeterError, how_to_install
 
 ROUTES = ("serial", "dac")
 DACS = ("mcp4922", "mcp4728")
@@ -62,4 +62,4 @@ def require_numpy() -> None:
     try:
         import numpy  # noqa: F401
     except ModuleNotFoundError:
-        raise PqmeterError("the suites need numpy: pip install 'pqmeter[bench]'") from None
+        raise PqmeterError(f"the suites need numpy: {how_to_install('bench')}") from None

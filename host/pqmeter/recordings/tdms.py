@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
 
-from ..errors import RecordingError
+from ..errors import RecordingError, how_to_install
 from . import units
 from .column import BLOCK
 from .decoding import binary
@@ -24,9 +24,7 @@ def open_tdms(stream: IO[bytes]) -> Source:
     try:
         from nptdms import TdmsFile
     except ImportError:
-        raise RecordingError(
-            'TDMS needs npTDMS: run pip install ".[tdms]" in your clone of pqmeter'
-        ) from None
+        raise RecordingError(f"TDMS needs npTDMS: {how_to_install('tdms')}") from None
     size = binary.bytes_left(stream)
     notes: list[str] = []
     with _faults_named(notes):

@@ -111,7 +111,9 @@ def test_without_numpy_it_names_the_extra():
     script = "import sys; sys.modules['numpy'] = None; from pqmeter.cli import main; main()"
     done = subprocess.run([sys.executable, "-c", script, "compare"], capture_output=True, text=True)
     assert done.returncode == 2
-    assert done.stderr == "pqmeter: error: compare needs numpy: pip install 'pqmeter[bench]'\n"
+    assert done.stderr == (
+        'pqmeter: error: compare needs numpy: run pip install ".[bench]" in your clone of pqmeter\n'
+    )
 
 
 def test_the_help_lists_every_method():

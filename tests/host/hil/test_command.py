@@ -148,4 +148,4 @@ def test_a_wrong_request_names_its_cause(arguments, cause):
 
 def test_without_numpy_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "numpy", None)
-    assert_one_line_error(invoke("hil"), "pip install 'pqmeter[bench]'")
+    assert_one_line_error(invoke("hil"), 'pip install ".[bench]"')
