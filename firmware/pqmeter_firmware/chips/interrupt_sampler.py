@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any as object  # in viper, `object` is the name for any type
 
+    from .converter import Handler
+
     def ptr32(address: object) -> list[int]: ...
 
 
@@ -72,7 +74,7 @@ class InterruptSampler(Sampler):
         self._pace = pace = self._converter.pace or self._timer
         self._description = f"timer={pace.name}{self._converter.remark}"
         self.collect_garbage()
-        pace.start(self._interrupt)
+        pace.start(_handler_for(self._job))
         self.rest(_FIRST_TICK_MS)  # it sets the pace, so nothing may delay it
 
     def tap(self, tap: "array[int] | None") -> None:
@@ -129,10 +131,14 @@ class InterruptSampler(Sampler):
         addresses = [addressof(each) for each in arrays + (meter.memory, meter.snapshots)]
         return [stages, None, converter.read, converter.put, meter.engine.step] + addresses
 
+
+def _handler_for(job: "list[object]") -> "Handler":
+    """A closure, since finding an attribute can take 600 cycles once the main loop has run."""
+
     @micropython.viper
-    def _interrupt(self, _: object) -> object:
+    def interrupt(_: object) -> object:
         """Must not allocate: no float, no new bound method, no integer beyond 30 bits."""
-        wanted, tap, read, put, step, times, data, front, samples, state, memory, out = self._job
+        wanted, tap, read, put, step, times, data, front, samples, state, memory, out = job
         stages = int(wanted)
         timing = ptr32(int(times))
         words = ptr32(int(data))
@@ -157,3 +163,5 @@ class InterruptSampler(Sampler):
         if spent > timing[_WORST_US]:
             timing[_WORST_US] = spent
         return None
+
+    return interrupt
