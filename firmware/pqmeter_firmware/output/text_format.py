@@ -2,7 +2,7 @@
 
 from ..layout import HARMONICS, HIGH, LEAST, MOST, ORDERS, RMS, THD, U2
 from ..measuring import readings
-from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency
+from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency, Harmonics
 from ..measuring.alarms import Alarm
 from ..measuring.clock import Time
 from ..measuring.events import PHASE_NAMES, Event
@@ -45,7 +45,7 @@ def write(record: "Record", out: Line) -> None:
         _duration(b" Hz over ", record.duration, out)
     elif isinstance(record, Aggregate):
         _aggregate(record, out)
-    else:
+    elif isinstance(record, Harmonics):
         _harmonics(record.aggregate, out)
     if record.flags:
         out.text(b"  ")
