@@ -6,7 +6,7 @@ Voltages are RMS, in the unit of the samples. A value that is not known is None.
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar, get_args
 
 T = TypeVar("T")
 ByPhase = tuple[float | None, float | None, float | None]
@@ -14,6 +14,7 @@ Interval = Literal["3s", "10min"]
 Orders = tuple[float | None, ...]  # from FIRST_ORDER up
 
 FIRST_ORDER = 2
+RELEASED_ALIASED_FROM = 8  # release 0.1.0 sampled at 2 kHz, and its records do not say
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ class Reading:
 
 @dataclass(frozen=True)
 class Event:
-    kind: Literal["dip", "swell", "interruption"]
+    """Only a rapid change has the last two: its largest step, and what was left of it."""
+
+    kind: Literal["dip", "swell", "interruption", "rapid_change"]
     t_s: float
     duration_s: float | None
     extreme_v: float
@@ -59,6 +62,8 @@ class Event:
     v_pos: float | None = None
     v_neg: float | None = None
     v_zero: float | None = None
+    change_max_pct: float | None = None
+    change_steady_pct: float | None = None
 
 
 @dataclass(frozen=True)
@@ -117,7 +122,10 @@ class Aggregate:
 
 @dataclass(frozen=True)
 class Harmonics:
-    """Each phase's harmonics, in percent of its fundamental."""
+    """Each phase's harmonics, in percent of its fundamental.
+
+    An alias may have raised every order from `aliased_from` up; with None, no order.
+    """
 
     interval: Interval
     t_s: float
@@ -127,13 +135,60 @@ class Harmonics:
     a_pct: Orders | None
     b_pct: Orders | None
     c_pct: Orders | None
+    aliased_from: float | None = RELEASED_ALIASED_FROM
 
 
-Record = Reading | Event | Alarm | Frequency | Aggregate | Harmonics
+@dataclass(frozen=True)
+class Interharmonics:
+    """The nth value lies between the orders n and n + 1. All are in percent of the fundamental."""
 
-_TYPES: dict[str, type[Record]] = {
-    kind.__name__.lower(): kind for kind in (Reading, Event, Alarm, Frequency, Aggregate, Harmonics)
-}
+    interval: Interval
+    t_s: float
+    duration_s: float
+    flags: tuple[str, ...]
+    a_pct: Orders | None
+    b_pct: Orders | None
+    c_pct: Orders | None
+    signalling_hz: float | None
+    signalling_pct: ByPhase | None
+
+
+@dataclass(frozen=True)
+class Flicker:
+    """Over ten minutes. `plt` is of the two hours that end with them."""
+
+    t_s: float
+    duration_s: float
+    flags: tuple[str, ...]
+    pst: ByPhase | None
+    plt: ByPhase | None
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """The samples around the start of an event, in volts. `monitor` adds these to its log."""
+
+    t_s: float
+    rate_hz: float
+    flags: tuple[str, ...]
+    a: tuple[float, ...]
+    b: tuple[float, ...]
+    c: tuple[float, ...]
+
+
+Record = (
+    Reading
+    | Event
+    | Alarm
+    | Frequency
+    | Aggregate
+    | Harmonics
+    | Interharmonics
+    | Flicker
+    | Waveform
+)
+
+_TYPES: dict[str, type[Record]] = {kind.__name__.lower(): kind for kind in get_args(Record)}
 
 
 def parse(line: str | bytes) -> Record | None:
