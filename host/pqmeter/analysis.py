@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from os import PathLike
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-from pqmeter_firmware.settings.values import Settings
+from pqmeter_firmware.settings.values import GUESSED_NOMINAL, Settings
 
 from . import vectors
 from .blocks import Block, BlockStream
@@ -108,7 +108,10 @@ def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     peak_v = mains.peak_v if mains else 0
     full_scale_v = full_scale_for(recording.largest_v, peak_v, given.nominal_v or 0)
     settings = (captured or Settings(nanovolts(full_scale_v))).replace(
-        nominal_hz=hz, nominal_nv=nominal_nv, connection=recording.connection
+        nominal_hz=hz,
+        nominal_nv=nominal_nv,
+        connection=recording.connection,
+        caveats=GUESSED_NOMINAL if v_origin == "from the signal" else 0,
     )
     voltage = f"{_volts(nominal_nv / 1e9, recording)} {v_origin}" if nominal_nv else "no voltage"
     full_scale = _volts(settings.full_scale_nv / 1e9, recording)

@@ -21,7 +21,7 @@ from ..layout import (
     SNAPSHOT_WORDS,
     TAIL,
 )
-from ..settings.values import Settings
+from ..settings.values import SIMULATED, Settings
 from .arrays import FEW_SNAPSHOTS, MANY_SNAPSHOTS, Arrays
 from .quality import Quality
 from .readings import Reading
@@ -62,7 +62,7 @@ class Meter:
         self._reading = Reading(settings, units, self._quality.window)
         self._pending = self._quality.pending
         self._finishing = self._draining = self._gap_ahead = False
-        self.demo = False  # set it to flag every record as not measured from the inputs
+        self.demo = bool(settings.caveats & SIMULATED)  # flags every record as of no real supply
         self.waveform = self._quality.events.waveform
         fast = int(settings.profile == "fast")
         length, phases = settings.window_length(), settings.phases()

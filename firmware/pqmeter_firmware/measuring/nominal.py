@@ -1,7 +1,7 @@
 """The voltage that events are judged against: the setting, or else the first steady one."""
 
 from ..layout import COUNT_MAX, SQUARE_BITS
-from ..settings.values import Settings
+from ..settings.values import GUESSED_NOMINAL, Settings
 from .units import Units, factor
 
 _STEADY_HALF_CYCLES = 6
@@ -20,11 +20,12 @@ class Nominal:
 
     def __init__(self, settings: Settings, units: Units) -> None:
         self._units = units
-        self.is_set = settings.nominal_nv > 0
+        self._is_fixed = settings.nominal_nv > 0
+        self.is_set = self._is_fixed and not settings.caveats & GUESSED_NOMINAL
         square = (settings.nominal_nv**2 << SQUARE_BITS + 1) // settings.full_scale_nv**2
-        self.square = max(1, min(square, COUNT_MAX)) if self.is_set else 0
+        self.square = max(1, min(square, COUNT_MAX)) if self._is_fixed else 0
         printed = min(units.from_nanovolts(settings.nominal_nv), _MOST_PRINTED)
-        self.volts = printed if self.is_set else None
+        self.volts = printed if self._is_fixed else None
         self._candidate = self._steady = 0
 
     def level(self, part: int) -> int:
@@ -37,7 +38,7 @@ class Nominal:
 
         No swell doubles all three phases: the first signal was then hum, or a source starting up.
         """
-        if self.is_set or low >> 2 < self.square:
+        if self._is_fixed or low >> 2 < self.square:
             self._steady = 0
             return False
         square = middle if middle > high >> 1 else high  # two phases may be out

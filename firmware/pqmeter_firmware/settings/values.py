@@ -11,6 +11,8 @@ PROFILES = ("precise", "fast")
 ENGINES = ("fixed", "float")
 CONNECTIONS = ("four-wire", "three-wire", "single-phase")
 _MOST_NV = 10**22
+# What a host may say of the samples that it sends. No board's console sets or stores these.
+SIMULATED, GUESSED_NOMINAL = 1, 2
 
 # The console, the stored settings, injection and captures all go by this table.
 FIELDS = (
@@ -63,6 +65,7 @@ class Settings:
         unbalance_alarm_mpct: int = 2_000,
         frequency_alarm_mpct: int = 1_000,
         alarm_delay_ms: int = 1_000,
+        caveats: int = 0,
     ) -> None:
         self.full_scale_nv = full_scale_nv  # the peak that takes a sample to its limit
         self.nominal_hz = nominal_hz
@@ -79,6 +82,7 @@ class Settings:
         self.unbalance_alarm_mpct = unbalance_alarm_mpct  # 0 turns an alarm off
         self.frequency_alarm_mpct = frequency_alarm_mpct
         self.alarm_delay_ms = alarm_delay_ms
+        self.caveats = caveats & (SIMULATED | GUESSED_NOMINAL)
         for field in FIELDS:
             setattr(self, field.attribute, field.checked(getattr(self, field.attribute)))
         if objection := conflict(self.as_dict()):
@@ -100,7 +104,12 @@ class Settings:
         return len(CONNECTIONS) - CONNECTIONS.index(self.connection)
 
     def as_dict(self) -> "dict[str, Any]":
-        return {field.attribute: getattr(self, field.attribute) for field in FIELDS}
+        values = {field.attribute: getattr(self, field.attribute) for field in FIELDS}
+        if self.caveats:
+            values["caveats"] = self.caveats
+        return values
 
     def replace(self, **changes: "int | str") -> "Settings":
+        if "nominal_nv" in changes and "caveats" not in changes:
+            changes["caveats"] = self.caveats & ~GUESSED_NOMINAL
         return Settings(**dict(self.as_dict(), **changes))

@@ -8,6 +8,8 @@ import click
 from rich.console import Console
 from rich.live import Live
 
+from pqmeter_firmware.settings.values import SIMULATED
+
 from .. import devices, signals
 from ..live import demo_grid
 from ..live.view import LiveView, describe
@@ -39,7 +41,7 @@ def demo(
     nominal_hz = nominal_frequency or 50
     settings = settings_for(demo_grid.FULL_SCALE_V, nominal_hz, report_rate)
     settings = settings.replace(
-        profile=profile, engine=engine, nominal_nv=demo_grid.NOMINAL_V * 10**9
+        profile=profile, engine=engine, nominal_nv=demo_grid.NOMINAL_V * 10**9, caveats=SIMULATED
     )
     volts = signals.sample(lambda t: demo_grid.scene(t, nominal_hz)[1], demo_grid.DURATION_S)
     samples = (quantise(sample, settings) for sample in volts)

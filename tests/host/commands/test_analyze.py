@@ -99,6 +99,20 @@ def test_a_dip_is_judged_against_the_voltage_before_it(options, extremes):
     assert [event.extreme_v for event in events] == pytest.approx(extremes, abs=0.2)
 
 
+@pytest.mark.parametrize(
+    ("options", "source"), [([], "signal"), (["--nominal-voltage", 187], "setting")]
+)
+def test_a_guessed_nominal_voltage_is_not_called_a_setting(tmp_path, options, source):
+    path = write_csv(tmp_path / "low.csv", signals.sample(signals.Grid(pos=187), 0.3), 2000)
+    printed = {
+        invoke("analyze", path, "--format", "jsonl", "--device", device, *options).stdout
+        for device in ("compiled", "micropython")
+    }
+    (output,) = printed
+    parsed = map(records.parse, output.splitlines())
+    assert {r.nominal_source for r in parsed if type(r) is records.Aggregate} == {source}
+
+
 def test_line_voltages_are_measured_as_such():
     readings, told = analyzed("-", input=table(even(2000, 0.25), header="t,Vab,Vbc,Vca").encode())
     assert "line voltages Vab, Vbc, Vca" in told

@@ -25,8 +25,9 @@ def test_a_wrong_micropython_image_is_named(tmp_path):
 def test_the_piped_demo_is_plain_and_right():
     result = invoke("demo", "--format", "jsonl")
     readings = list(records.readings(result.stdout.splitlines()))
-    settled = [r for r in readings if r.status == "locked" and not set(r.flags) - {"event"}]
+    settled = [r for r in readings if r.status == "locked" and not set(r.flags) - {"event", "demo"}]
     assert (result.returncode, result.stderr, len(readings)) == (0, b"", 121)
+    assert all("demo" in records.parse(line).flags for line in result.stdout.splitlines())
     assert len(settled) > 95
     assert readings[95].status == "no_signal"
     for reading in settled:
