@@ -7,11 +7,9 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import accumulate
 
-from pqmeter_firmware.layout import ORDERS
-
 from ..records import FIRST_ORDER
 from .aggregation.intervals import Interval
-from .inputs.entries import NAN, THD, U2
+from .inputs.entries import NAN, ORDERS, THD, U2
 from .summary import FROM_SIGNAL, Summary
 
 WEEK_S = 7 * 86_400
@@ -23,8 +21,7 @@ LEAST_COUNTED = 0.75  # by values that count
 _ROUNDING = 1e-9  # a value that is on the limit is within it
 _ODD_HARMONICS_PCT = {3: 5, 5: 6, 7: 5, 9: 1.5, 11: 3.5, 13: 3, 15: 0.5, 17: 2, 19: 1.5}
 HARMONICS_PCT = {
-    order: {2: 2, 4: 1, **_ODD_HARMONICS_PCT}.get(order, 0.5)
-    for order in range(FIRST_ORDER, FIRST_ORDER + ORDERS)
+    order: {2: 2, 4: 1, **_ODD_HARMONICS_PCT}.get(order, 0.5) for order in range(FIRST_ORDER, 20)
 }
 
 

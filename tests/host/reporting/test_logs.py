@@ -65,7 +65,7 @@ def test_half_a_line_is_passed_over_and_reported(log, text):
 
 
 def test_a_record_of_a_later_release_is_passed_over_and_reported(log):
-    report = Report(write(log, [reading(1, colour="red"), {"type": "flicker", "version": 1}]))
+    report = Report(write(log, [reading(1, colour="red"), {"type": "transient", "version": 1}]))
     assert report.notes == ["Passed over 1 record of an unknown type"]
 
 
@@ -147,3 +147,10 @@ def test_a_clock_that_jumps_ahead_adds_no_coverage(log):
     coverage = Report(write(log, entries)).summary.coverage
     assert coverage.covered_s == 20
     assert [hole.cause for hole in coverage.holes] == ["the computer's clock was changed"]
+
+
+def test_a_rapid_change_is_no_dip_and_flags_nothing(log):
+    change = event(5, 0.1, 218.0, "rapid_change", change_max_pct=5.2, change_steady_pct=4.0)
+    report = Report(write(log, [*map(reading, range(10)), change]))
+    assert (report.notes, report.summary.events) == ([], [])
+    assert not report.summary.aggregates[0].flagged

@@ -20,8 +20,8 @@ def pack(database: sqlite3.Connection, meter: str, delivered: int, overdue_s: fl
         return []
     numbers, arrivals, series, times, lines = zip(*rows, strict=True)
     # The 3 s spectra would take a third of the room, and a report has no use for them.
-    spare = "harmonics/3s" if "harmonics/10min" in series else None
-    text = "\n".join(line for line, each in zip(lines, series, strict=True) if each != spare)
+    spare = ("harmonics/3s", "interharmonics/3s") if "harmonics/10min" in series else ()
+    text = "\n".join(line for line, each in zip(lines, series, strict=True) if each not in spare)
     # It ends by our own clock, or one damaged time could keep it for ever.
     block = meter, min(times), max(arrivals), zlib.compress(text.encode())
     database.execute("INSERT INTO blocks VALUES (?, ?, ?, ?)", block)

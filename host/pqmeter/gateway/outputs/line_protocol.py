@@ -19,16 +19,17 @@ def point(meter: str, record: Entry, time_s: float) -> str:
     tags = {name: record.get(name) for name in _TAGS} | {"meter": meter}
     key = [_name(f"pqmeter_{record['type']}")]
     key += [f"{name}={tag}" for name, value in tags.items() if (tag := _tag(value))]
+    first_order = 1 if record["type"] == "interharmonics" else FIRST_ORDER
     fields = (
         field
         for name, value in record.items()
         if name not in ("type", "time", *tags)
-        for field in _fields(_name(name), value)
+        for field in _fields(_name(name), value, first_order)
     )
     return f"{','.join(key)} {','.join(fields)} {round(time_s * 1000)}\n"
 
 
-def _fields(name: str, value: Any) -> Iterator[str]:
+def _fields(name: str, value: Any, first_order: int = 0) -> Iterator[str]:
     if is_number(value):
         yield f"{name}={float(value)!r}"
     elif isinstance(value, bool):
@@ -42,13 +43,13 @@ def _fields(name: str, value: Any) -> Iterator[str]:
     elif isinstance(value, list) and all(isinstance(item, str) for item in value):
         yield from _fields(name, " ".join(value))
     elif isinstance(value, list):
-        for suffix, item in zip(_suffixes(name, len(value)), value, strict=True):
+        for suffix, item in zip(_suffixes(name, len(value), first_order), value, strict=True):
             yield from _fields(f"{name}_{suffix}", item)
 
 
-def _suffixes(name: str, count: int) -> tuple[str, ...] | range:
+def _suffixes(name: str, count: int, first_order: int) -> tuple[str, ...] | range:
     if name in _SPECTRA:
-        return range(FIRST_ORDER, FIRST_ORDER + count)
+        return range(first_order, first_order + count)
     if count == 3:
         return BY_PHASE["v_line" if name.startswith("v_line") else "v_rms"]
     return range(count)

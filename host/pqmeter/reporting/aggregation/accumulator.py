@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 from ..inputs.entries import (
     FREQUENCY,
     FUNDAMENTAL,
+    RAPID_CHANGE,
     RMS,
     Alarm,
     Connection,
@@ -18,6 +19,7 @@ from ..inputs.entries import (
     Mean,
     Reading,
     Setup,
+    Waveform,
 )
 from .intervals import Intervals
 from .timeline import Run, Timeline
@@ -56,6 +58,9 @@ class Accumulator:
         self.frequencies = Intervals(10, power=1)
         self.aggregates = Intervals(600, power=2)
         self.harmonics = Intervals(600, power=2)
+        self.interharmonics = Intervals(600, power=2)
+        self.flicker = Intervals(600, power=1)
+        self.rapid_changes: list[Placed[Event]] = []
         self.events: list[Placed[Event]] = []
         self.alarms: list[Placed[Alarm]] = []
         self.flagged_periods: list[FlaggedPeriod] = []
@@ -64,9 +69,16 @@ class Accumulator:
         self.only_readings = True
         self.steady: Placed[Reading] | None = None  # the latest
         self.disturbed: Placed[Reading] | None = None  # the furthest from steady, in an event
+        self._by_kind = {
+            "frequency": self.frequencies,
+            "aggregate": self.aggregates,
+            "harmonics": self.harmonics,
+            "interharmonics": self.interharmonics,
+            "flicker": self.flicker,
+        }
         self._disturbance = False, -1.0
         self._flagged: FlaggedPeriod | None = None
-        self._early: list[Mean | Event | Alarm] = []  # before the first reading
+        self._early: list[Mean | Event | Waveform | Alarm] = []  # before the first reading
 
     def add(self, entry: Entry) -> None:
         if isinstance(entry, Reading):
@@ -86,9 +98,10 @@ class Accumulator:
             if isinstance(entry, Mean):
                 self._add_mean(entry)
             elif isinstance(entry, Event):
-                self.events.append(self._placed(entry.t_s, entry))
+                events = self.rapid_changes if entry.kind == RAPID_CHANGE else self.events
+                events.append(self._placed(entry.t_s, entry))
                 self.timeline.runs[-1].learn(Setup(entry.nominal_v))
-            else:
+            elif isinstance(entry, Alarm):
                 self.alarms.append(self._placed(entry.t_s, entry))
 
     def _add_reading(self, reading: Reading) -> None:
@@ -116,14 +129,12 @@ class Accumulator:
 
     def _add_mean(self, mean: Mean) -> None:
         run, offset_s = self.timeline.runs[-1], self.timeline.offset_s
+        intervals = self._by_kind[mean.kind]
         if mean.length_s > 3:
-            kinds = {"frequency": self.frequencies, "aggregate": self.aggregates}
-            kinds.get(mean.kind, self.harmonics).add_own(run, offset_s, mean)
-        elif mean.kind == "harmonics":
+            intervals.add_own(run, offset_s, mean)
+        elif mean.kind != "aggregate":
             middle_s = mean.t_s + mean.measured_s / 2
-            self.harmonics.add_part(
-                run, offset_s, middle_s, mean.measured_s, mean.flags, mean.values
-            )
+            intervals.add_part(run, offset_s, middle_s, mean.measured_s, mean.flags, mean.values)
         elif mean.extremes and self.timeline.period_s > _SPAN_S:
             start_s = mean.t_s + offset_s
             self.trend.widen(start_s, start_s + mean.measured_s, *mean.extremes)

@@ -5,20 +5,26 @@ not known is NaN, which no comparison picks.
 """
 
 import math
+from array import array
 from cmath import rect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, NoReturn
 
-from pqmeter_firmware.layout import ORDERS
 from pqmeter_firmware.settings.values import CONNECTIONS
+
+from ...records import RELEASED_ALIASED_FROM
 
 Members = Mapping[str, Any]
 Flags = tuple[str, ...]
 
 # Places in `values`. An aggregate has those up to FREQUENCY.
 RMS, THD, U2, FREQUENCY, FUNDAMENTAL = range(3), range(3, 6), 6, 7, range(8, 11)
+PST, PLT = range(3), range(3, 6)  # of flicker
+ORDERS = 49  # of each phase in a spectrum, however few the record has
 PHASES = ("a", "b", "c")
+SPECTRUM_FIELDS = ("a_pct", "b_pct", "c_pct")
+RAPID_CHANGE = "rapid_change"
 NAN = math.nan
 
 _LARGEST = 1e15
@@ -51,17 +57,24 @@ class Reading(NamedTuple):
     sequences: list[complex]  # V+, V- and V0, as many as the connection shows; none unless locked
 
 
+class Signal(NamedTuple):
+    hz: float
+    percents: list[float]  # by phase
+
+
 class Mean(NamedTuple):
-    """A `frequency`, `aggregate` or `harmonics` record."""
+    """A `frequency`, `aggregate`, `harmonics`, `interharmonics` or `flicker` record."""
 
     kind: str
     length_s: int
     t_s: float
     measured_s: float
     flags: Flags
-    values: list[float]  # of harmonics: ORDERS for each phase
+    values: list[float]  # of a spectrum: ORDERS for each phase
     setup: Setup = Setup()
     extremes: tuple[list[float], list[float]] | None = None
+    aliased_from: float = math.inf  # the first order that an alias may have raised
+    signalling: Signal | None = None
 
 
 class Event(NamedTuple):
@@ -74,6 +87,15 @@ class Event(NamedTuple):
     category: str
     phase_jump_deg: float
     nominal_v: float | None
+    change_max_pct: float = NAN  # of a rapid change
+    change_steady_pct: float = NAN
+
+
+class Waveform(NamedTuple):
+    t_s: float
+    flags: Flags
+    rate_hz: float
+    volts: Sequence[Sequence[float]]  # by phase
 
 
 class Alarm(NamedTuple):
@@ -95,7 +117,7 @@ class Gap(NamedTuple):
     cause: str
 
 
-Entry = Reading | Mean | Event | Alarm | Connection | Gap
+Entry = Reading | Mean | Event | Waveform | Alarm | Connection | Gap
 
 
 def entry_from(members: Members) -> Entry | None:
@@ -150,15 +172,28 @@ def _aggregate(members: Members) -> Mean | None:
 def _harmonics(members: Members) -> Mean | None:
     if not (length_s := _LENGTHS_S.get(members["interval"])):
         return None
-    values = []
-    for phase in PHASES:
-        values += (_numbers(members.get(f"{phase}_pct") or ()) + [NAN] * ORDERS)[:ORDERS]
-    return Mean("harmonics", length_s, *_measured(members), values)
+    aliased_from = _positive(members.get("aliased_from", RELEASED_ALIASED_FROM)) or math.inf
+    measured, values = _measured(members), _spectrum(members)
+    return Mean("harmonics", length_s, *measured, values, aliased_from=aliased_from)
+
+
+def _interharmonics(members: Members) -> Mean | None:
+    if not (length_s := _LENGTHS_S.get(members["interval"])):
+        return None
+    hz = _positive(members.get("signalling_hz"))
+    signal = Signal(hz, _by_phase(members.get("signalling_pct"))) if hz else None
+    measured, values = _measured(members), _spectrum(members)
+    return Mean("interharmonics", length_s, *measured, values, signalling=signal)
+
+
+def _flicker(members: Members) -> Mean:
+    values = _by_phase(members["pst"]) + _by_phase(members.get("plt"))
+    return Mean("flicker", 600, *_measured(members), values)
 
 
 def _event(members: Members) -> Event:
     return Event(
-        _one_of(members["kind"], ("dip", "swell", "interruption")),
+        _one_of(members["kind"], ("dip", "swell", "interruption", RAPID_CHANGE)),
         *_span(members),
         _flags(members),
         _number(members["extreme_v"]),
@@ -166,7 +201,19 @@ def _event(members: Members) -> Event:
         str(members.get("category") or ""),
         _number(members.get("phase_jump_deg")),
         _positive(members.get("nominal_v")),
+        _number(members.get("change_max_pct")),
+        _number(members.get("change_steady_pct")),
     )
+
+
+def _waveform(members: Members) -> Waveform:
+    volts = [array("d", members[phase]) for phase in PHASES if members.get(phase)]
+    rate_hz = members["rate_hz"]
+    if not (1 <= rate_hz < _LARGEST and len(set(map(len, volts))) == 1):
+        raise ValueError("its samples have no rate, or differ in number")
+    if not all(math.hypot(*phase) < _LARGEST for phase in volts):
+        raise ValueError("a sample is no voltage")
+    return Waveform(_seconds(members["t_s"]), _flags(members), rate_hz, volts)
 
 
 def _alarm(members: Members) -> Alarm:
@@ -186,7 +233,10 @@ BUILDERS: dict[str, Callable[[Members], Entry | None]] = {
     "frequency": _frequency,
     "aggregate": _aggregate,
     "harmonics": _harmonics,
+    "interharmonics": _interharmonics,
+    "flicker": _flicker,
     "event": _event,
+    "waveform": _waveform,
     "alarm": _alarm,
     "connection": _connection,
     "gap": lambda members: Gap(str(members.get("cause") or "")),
@@ -212,6 +262,21 @@ def _values(members: Members, fields: tuple[str, ...] = _VALUE_FIELDS) -> list[f
     values = _numbers((*(rms or _NO_PHASES), *(thd or _NO_PHASES), u2, frequency))
     if len(values) != FUNDAMENTAL.start:
         raise ValueError("a list by phase does not hold three values")
+    return values
+
+
+def _by_phase(values: Iterable[Any] | None) -> list[float]:
+    if len(numbers := _numbers(values or _NO_PHASES)) != len(PHASES):
+        raise ValueError("a list by phase does not hold three values")
+    return numbers
+
+
+def _spectrum(members: Members) -> list[float]:
+    values = [NAN] * (len(PHASES) * ORDERS)
+    for place, name in enumerate(SPECTRUM_FIELDS):
+        if percents := members.get(name):
+            known = _numbers(percents[:ORDERS])
+            values[place * ORDERS : place * ORDERS + len(known)] = known
     return values
 
 
