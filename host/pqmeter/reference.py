@@ -5,6 +5,7 @@ from functools import cache, update_wrapper
 from pqmeter_firmware import kernel
 from pqmeter_firmware.measuring.meter import Meter
 from pqmeter_firmware.output import formats
+from pqmeter_firmware.output.line import Line
 from pqmeter_firmware.settings.values import Settings
 from pqmeter_tools.engines import flattened, stateful_entries
 
@@ -14,7 +15,7 @@ class ReferenceMeter:
 
     def __init__(self, settings: Settings, style: str) -> None:
         self.meter = firmware_meter(settings)
-        self._style = style
+        self._style, self._line = style, Line()
 
     def step(self, a: int, b: int, c: int) -> list[bytes]:
         self.meter.put(a, b, c)
@@ -28,7 +29,7 @@ class ReferenceMeter:
     def _lines(self) -> list[bytes]:
         lines = []
         while record := self.meter.take():
-            lines += formats.line(record, self._style).splitlines(keepends=True)  # CSV has few
+            lines += formats.line(record, self._style, self._line).splitlines(keepends=True)
         return lines
 
 

@@ -10,7 +10,8 @@ from support.running import losses, wait_for
 
 WATCHDOG_S = 5
 GAP = b" [lines dropped]\r\n"
-READING = rb" +(\d+\.\d{4}) s  \w+ .* thd [^\r\n\[]*\r\n"
+HEADING = rb"(?: +time .*\r\n.* max %\r\n)?"
+READING = HEADING + rb" +(\d+\.\d{4}) s  \w+(?: +[-\d.]+){7}[a-z_ ]*\r\n"
 
 
 def times(received):
@@ -74,10 +75,11 @@ def test_a_host_that_was_long_away_gets_a_mark_and_then_fresh_whole_lines(pico, 
     come_back()
     wait_for(pico, pico.usb, re.escape(GAP) + READING, 0.15)
     torn, fresh = pico.usb.received.split(GAP)
-    assert b"\n" not in torn
+    assert not times(torn)
     assert times(fresh)[0] > missed > 1
     unseen = [t_s for t_s in times(printed + pico.uart.received) if t_s < times(fresh)[0]][seen:]
-    assert losses(pico.uart)["dropped_lines_usb"] == len(unseen) > 0
+    assert losses(pico.uart)["dropped_lines_usb"] - len(unseen) in (0, 2)  # with a heading
+    assert unseen
 
 
 def test_a_suspend_during_an_awaited_reply_stops_nothing(pico):

@@ -22,16 +22,15 @@ def test_it_prints_right_readings_on_both_links_with_no_host_software(pico):
     wait_for(pico, pico.uart, rb"0\.3000 s.*\n")
     lines = pico.usb.received.decode().splitlines()
     assert lines == pico.uart.received.decode().splitlines()
-    assert [line.split()[:3:2] for line in lines] == [
+    assert [line.split()[:3:2] for line in lines if " s  " in line] == [
         ["0.0000", "acquiring"],
         *([f"0.{n}000", "locked"] for n in range(1, 4)),
     ]
     numbers = [float(x) for x in re.findall(r"-?\d+\.\d+", lines[-1])]
-    _, hz, pos, angle_pos, neg, angle_neg, zero, _, u2, u0 = numbers[:10]
+    _, hz, pos, u2, *rms = numbers[:7]
     assert hz == pytest.approx(GRID.frequency_hz, abs=0.01)
-    assert (pos, neg, zero) == pytest.approx((0.8, 0.05, 0.02), abs=0.0008)
-    assert (u2, u0) == pytest.approx((6.25, 2.5), abs=0.05)
-    assert (angle_neg - angle_pos) % 360 == pytest.approx(90, abs=1)
+    assert (pos, u2) == (pytest.approx(0.8, abs=0.0008), pytest.approx(6.25, abs=0.05))
+    assert rms == pytest.approx([abs(phase) for phase in GRID.phases()], abs=0.002)
 
     console = Console(pico.uart)
     stats, info = console.values("stats"), console.values("info")

@@ -30,7 +30,7 @@ MEASURING_ANEW = listed("""
 
 def started(chip):
     console = Console(chip.connect())
-    lines_until(console, lambda line: b" Hz " in line or line.startswith(b"warning"))
+    lines_until(console, lambda line: b" s  " in line or line.startswith(b"warning"))
     return console
 
 

@@ -33,7 +33,7 @@ class Outbox:
 
     def send_line(self, line: Line) -> None:
         if not self._fits(line.length + 1):
-            self.dropped_lines += 1
+            self.dropped_lines += line.rows
             return
         if self._end + LONGEST <= _BACKLOG:
             pack_into(_WHOLE_BUFFER, self.buffer, self._end, line.buffer)

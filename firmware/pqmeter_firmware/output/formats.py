@@ -1,4 +1,4 @@
-"""A record as one line of text, CSV or JSON. docs/records.md describes the fields.
+"""A record as text, or as one line of CSV or JSON. docs/records.md describes the fields.
 
 `write` allocates nothing, so it and all that it calls keep to bytes constants, plain loops and
 small integers.
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from ..measuring.quality import Record
 
 RECORD_VERSION = 1
+# A style is "csv", "json", or one of these: text, with its voltages in the unit of the same place.
+TEXT_STYLES = "text", "text:kV", "text:mV", "text:pu", "text:"
+_UNITS = b"V", b"kV", b"mV", b"pu", b""
 
 _BY_PHASE = (RMS, THD, LINE)
 _CSV_HEADER = (
@@ -30,11 +33,15 @@ def header(style: str) -> bytes:
 
 def write(record: "Record", style: str, out: Line) -> None:
     """Replaces what `out` held. A CSV is one table, so there all but a reading leave it empty."""
-    out.length = 0
-    if style == "text":
-        text_format.write(record, out)
-    elif style == "json":
+    out.clear()
+    if style == "json":
         json_format.write(record, RECORD_VERSION, out)
+    elif style != "csv":
+        n = 0
+        while style != TEXT_STYLES[n]:
+            n += 1
+        out.unit = _UNITS[n]
+        text_format.write(record, out)
     elif isinstance(record, Reading):
         _csv(record, out)
     else:
@@ -42,8 +49,11 @@ def write(record: "Record", style: str, out: Line) -> None:
     out.text(b"\n")
 
 
-def line(record: "Record", style: str) -> bytes:
-    out = Line()
+def line(record: "Record", style: str, out: "Line | None" = None) -> bytes:
+    """Text has its headings only if the same `out` serves for all the records."""
+    if out is None:
+        out = Line()
+        out.rows_to_heading = 1
     write(record, style, out)
     return out.contents()
 

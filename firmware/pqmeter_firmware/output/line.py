@@ -1,4 +1,7 @@
-"""One line of output, built in place. Nothing here allocates, so it never starts a collection."""
+"""One line of output, built in place. For people it may be folded into several rows.
+
+Nothing here allocates, so it never starts a collection.
+"""
 
 from struct import pack_into
 
@@ -8,18 +11,27 @@ from ..measuring.clock import UNITS, Time
 from ..measuring.units import words
 
 LONGEST = 1152
+COLUMNS = 80
 _PIECE_FORMAT = "32s"  # copies as quickly as a slice would, and a slice is an object
 _SENTENCE_BYTES, _SENTENCE_FORMAT = 256, "256s"
 _SPACES = b" " * 32
+_CLEARANCE = 34
 _POWERS = tuple(10**n for n in range(10))
-_POINT = 46
+_SPACE, _POINT = 32, 46
 
 
 class Line:
-    def __init__(self) -> None:
+    def __init__(self, newline: bytes = b"\n", hint: bytes = b"") -> None:
+        """`newline` goes between its rows, and `hint` in the heading of a table."""
         self.buffer = bytearray(LONGEST)
-        self.length = 0
-        self._field = words(2)
+        self.hint, self.unit = hint, b"V"
+        self.rows_to_heading = 0
+        self._newline, self._field = newline, words(2)
+        self.clear()
+
+    def clear(self) -> None:
+        self.length = self._row_start = 0
+        self.rows = 1
 
     def contents(self) -> bytes:
         """A copy, which does allocate."""
@@ -45,6 +57,33 @@ class Line:
         if count > 0:
             pack_into(_PIECE_FORMAT, self.buffer, self.length, _SPACES)
             self.length += count
+
+    def new_row(self) -> None:
+        self.text(self._newline)
+        self._row_start = self.length
+        self.rows += 1
+
+    def fold(self, indent: int, gap: int = 1) -> None:
+        """Break a row that is too long, where it has `gap` spaces together: one or two."""
+        buffer = self.buffer
+        while self.length - self._row_start > COLUMNS:
+            at, end = self._row_start + COLUMNS, self.length
+            while buffer[at] != _SPACE or buffer[at + gap - 1] != _SPACE or at + gap >= end:
+                at -= 1
+                if at <= self._row_start + indent:
+                    return
+            rest = at + gap
+            while buffer[at - 1] == _SPACE:
+                at -= 1
+            # `text` and `spaces` write past their ends, so the rest moves well out of their way.
+            for n in range(end - 1, rest - 1, -1):
+                buffer[n + _CLEARANCE] = buffer[n]
+            self.length = at
+            self.new_row()
+            self.spaces(indent)
+            for n in range(rest, end):
+                buffer[self.length + n - rest] = buffer[n + _CLEARANCE]
+            self.length += end - rest
 
     def number(self, units: int, decimals: int, width: int = 0, dropped: int = 0) -> None:
         """units / 10**decimals, less its last `dropped` decimals, at the right of `width`.

@@ -1,13 +1,13 @@
-"""Each record as a line for people. It names its values, for a terminal that joins in late."""
+"""Records for people, in 80 columns: readings as a table, and the others as labelled phrases."""
 
 from ..layout import HARMONICS, HIGH, LEAST, MOST, ORDERS, RMS, THD, U2
 from ..measuring import readings
 from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency, Harmonics
 from ..measuring.alarms import Alarm
 from ..measuring.clock import Time
-from ..measuring.events import PHASE_NAMES, Event
+from ..measuring.events import Event
 from ..measuring.readings import FLAG_NAMES, STATUS_NAMES, Reading
-from ..measuring.units import PERCENT_DECIMALS
+from ..measuring.units import PERCENT_DECIMALS, millionths
 from ..measuring.waveform import JUMP_DECIMALS
 from .line import Line
 
@@ -15,28 +15,107 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..measuring.quality import Record
 
-_READING = (  # what goes before, the value, its width, and how many of its decimals are dropped
-    (b"  ", readings.FREQUENCY, 7, 2),
-    (b" Hz  V+ ", readings.POS, 6, 3),
-    (b" @", readings.ANGLE_POS, 6, 3),
-    (b"  V- ", readings.NEG, 6, 3),
-    (b" @", readings.ANGLE_NEG, 6, 3),
-    (b"  V0 ", readings.ZERO, 6, 3),
-    (b" @", readings.ANGLE_ZERO, 6, 3),
-    (b"  u2 ", readings.U2, 6, 1),
-    (b" %  u0 ", readings.U0, 6, 1),
-)
+HEADING_ROWS = 2
+_BETWEEN_HEADINGS = 18  # rows; so a screen of 24 seldom lacks one
+_INDENT = 12
+_PHASES = b"A", b"B", b"C"
 _SEQUENCES = b"  V+ ", b"  V- ", b"  V0 "
 _COLUMNS = ((b"  rms", HIGH), (b"  min", LEAST), (b"  max", MOST))
 _NOTABLE = 10**PERCENT_DECIMALS // 10  # a smaller harmonic is left out
 
 
 def write(record: "Record", out: Line) -> None:
-    out.time(record.time, 9)
-    out.text(b" s  ")
     if isinstance(record, Reading):
+        gap = b" "
         _reading(record, out)
-    elif isinstance(record, Event):
+    else:
+        gap = b"  "
+        _phrases(record, out)
+    if record.flags:
+        out.text(gap)
+        out.names(record.flags, FLAG_NAMES, b"", b" ")
+        out.fold(_INDENT)
+    out.rows_to_heading = max(0, out.rows_to_heading - out.rows)
+
+
+def volts(value: "int | None", decimals: int, scale: int, width: int, out: Line) -> None:
+    """In six characters, up to the full scale. `scale` is the meter's `volt_decimals`."""
+    shift = _exponent(scale)
+    _value(b"", value, decimals + shift, width, decimals + shift - min(scale + shift - 1, 4), out)
+
+
+def unit(scale: int, out: Line) -> None:
+    """What follows `volts`."""
+    if _exponent(scale):
+        _value(b"e", _exponent(scale), 0, 0, 0, out)
+    if out.unit:
+        out.text(b" ")
+        out.text(out.unit)
+
+
+def percent(value: "int | None", decimals: int, width: int, out: Line) -> None:
+    """In five characters, from three decimals or four."""
+    size = (value or 0) // (1 if decimals == PERCENT_DECIMALS else 10)
+    _value(b"", value, decimals, width, decimals - (size < 99_995) - (size < 999_950), out)
+
+
+def _exponent(scale: int) -> int:
+    """The power of ten that is taken out of the voltages of a very large or small full scale."""
+    return 0 if 0 <= scale <= 6 else (5 - scale) // 3 * 3
+
+
+def _heading(reading: Reading, out: Line) -> None:
+    shift, seconds = 0, reading.time.seconds
+    while seconds >= 1000:  # the times have outgrown their column
+        shift, seconds = shift + 1, seconds // 10
+    out.spaces(shift)
+    out.text(b"      time  status   frequency")
+    out.text(b"     V+    u2  rms A  rms B")
+    out.text(b"  rms C   THD flags")
+    out.new_row()
+    out.text(out.hint)
+    out.spaces(28 - len(out.hint))
+    out.spaces(shift)
+    out.text(b"Hz")
+    for column in range(4):
+        start = out.length
+        unit(reading.window.volt_decimals, out)
+        width, out.length = out.length - start, start
+        out.spaces(7 - width)
+        unit(reading.window.volt_decimals, out)
+        out.text(b"" if column else b"     %")
+    out.text(b" max %")
+    out.new_row()
+    out.rows_to_heading = _BETWEEN_HEADINGS + HEADING_ROWS
+
+
+def _reading(reading: Reading, out: Line) -> None:
+    if not out.rows_to_heading:
+        _heading(reading, out)
+    values, decimals, shown = reading.values, reading.decimals, reading.window.shown
+    scale, status = reading.window.volt_decimals, STATUS_NAMES[reading.status]
+    _start(reading.time, out)
+    out.text(status)
+    hertz = values[readings.FREQUENCY]
+    _value(b"", hertz, decimals[readings.FREQUENCY], 18 - len(status), 2, out)
+    volts(values[readings.POS], decimals[readings.POS], scale, 7, out)
+    percent(values[readings.U2], decimals[readings.U2], 6, out)
+    worst = None
+    for phase in range(3):
+        volts(shown[RMS + phase], scale, scale, 7, out)
+        if (thd := shown[THD + phase]) is not None:
+            worst = max(thd, worst or 0)
+    percent(worst, PERCENT_DECIMALS, 6, out)
+
+
+def _start(time: Time, out: Line) -> None:
+    out.time(time, 8)
+    out.text(b" s  ")
+
+
+def _phrases(record: "Record", out: Line) -> None:
+    _start(record.time, out)
+    if isinstance(record, Event):
         _event(record, out)
     elif isinstance(record, Alarm):
         _alarm(record, out)
@@ -47,32 +126,19 @@ def write(record: "Record", out: Line) -> None:
         _aggregate(record, out)
     elif isinstance(record, Harmonics):
         _harmonics(record.aggregate, out)
-    if record.flags:
-        out.text(b"  ")
-        out.names(record.flags, FLAG_NAMES, b"", b" ")
-
-
-def _reading(reading: Reading, out: Line) -> None:
-    out.text(STATUS_NAMES[reading.status])
-    out.spaces(9 - len(STATUS_NAMES[reading.status]))
-    for before, place, width, dropped in _READING:
-        _value(before, reading.values[place], reading.decimals[place], width, dropped, out)
-    window = reading.window
-    out.text(b" %  rms")
-    for phase in range(3):
-        _value(b" ", window.shown[RMS + phase], window.volt_decimals, 6, 1, out)
-    out.text(b"  thd")
-    for phase in range(3):
-        _value(b" ", window.shown[THD + phase], PERCENT_DECIMALS, 4, 1, out)
-    out.text(b" %")
+    out.fold(_INDENT, 2)
 
 
 def _event(event: Event, out: Line) -> None:
+    scale = event.volt_decimals
     out.text(event.kind)
     out.text(b" on ")
-    out.names(event.phases, PHASE_NAMES, b"", b" ")
-    _value(b"  to ", event.extreme, event.volt_decimals, 0, 1, out)
-    _value(b" of nominal ", event.nominal, event.volt_decimals, 0, 1, out)
+    out.names(event.phases, _PHASES, b"", b" ")
+    _voltage(b"  to ", event.extreme, scale, out)
+    if event.nominal:
+        _value(b" (", millionths(event.extreme, event.nominal), 4, 0, 3, out)
+        _voltage(b" % of ", event.nominal, scale, out)
+        out.text(b")")
     if event.ended:
         _duration(b"  for ", event.duration, out)
     else:
@@ -82,20 +148,20 @@ def _event(event: Event, out: Line) -> None:
         out.text(b" deg")
     for n in range(3):
         if event.sequences[n] is not None:
-            _value(_SEQUENCES[n], event.sequences[n], event.volt_decimals, 0, 1, out)
+            _voltage(_SEQUENCES[n], event.sequences[n], scale, out)
     if event.category:
         out.text(b"  ")
         out.text(event.category)
 
 
 def _alarm(alarm: Alarm, out: Line) -> None:
-    unit = b" Hz" if alarm.is_frequency else b" %"
+    suffix = b" Hz" if alarm.is_frequency else b" %"
     out.text(b"alarm ")
     out.text(alarm.kind)
     _value(b"  reached ", alarm.extreme, alarm.decimals, 0, 1, out)
-    out.text(unit)
+    out.text(suffix)
     _value(b"  limit ", alarm.limit, alarm.decimals, 0, 1, out)
-    out.text(unit)
+    out.text(suffix)
     if alarm.ended:
         _duration(b"  over after ", alarm.duration, out)
     else:
@@ -103,12 +169,17 @@ def _alarm(alarm: Alarm, out: Line) -> None:
 
 
 def _aggregate(aggregate: Aggregate, out: Line) -> None:
-    _interval(b"aggregate ", aggregate, out)
+    scale = aggregate.volt_decimals
+    out.text(b"aggregate ")
+    out.text(aggregate.interval)
     for name, column in _COLUMNS:
         out.text(name)
         for phase in range(3):
-            _value(b" ", aggregate.value(RMS + phase, column), aggregate.volt_decimals, 0, 1, out)
-    out.text(b"  thd")
+            out.text(b" ")
+            volts(aggregate.value(RMS + phase, column), scale, scale, 0, out)
+        unit(scale, out)
+        out.fold(_INDENT, 2)
+    out.text(b"  THD")
     for phase in range(3):
         _value(b" ", aggregate.value(THD + phase), PERCENT_DECIMALS, 0, 1, out)
     _value(b" %  u2 ", aggregate.value(U2), PERCENT_DECIMALS, 0, 0, out)
@@ -117,7 +188,8 @@ def _aggregate(aggregate: Aggregate, out: Line) -> None:
 
 def _harmonics(aggregate: Aggregate, out: Line) -> None:
     """The highest of the three phases, for each notable order."""
-    _interval(b"harmonics ", aggregate, out)
+    out.text(b"harmonics ")
+    out.text(aggregate.interval)
     start, known = out.length, False
     for n in range(ORDERS):
         highest = 0
@@ -129,13 +201,15 @@ def _harmonics(aggregate: Aggregate, out: Line) -> None:
             _value(b"  h", n + 2, 0, 0, 0, out)
             _value(b" ", highest, PERCENT_DECIMALS, 0, 1, out)
             out.text(b" %")
+            out.fold(_INDENT, 2)  # as it goes, since a long rest is slow to move
     if out.length == start:
         out.text(b"  all under 0.1 %" if known else b"  -")
 
 
-def _interval(name: bytes, aggregate: Aggregate, out: Line) -> None:
-    out.text(name)
-    out.text(aggregate.interval)
+def _voltage(before: bytes, value: "int | None", scale: int, out: Line) -> None:
+    out.text(before)
+    volts(value, scale, scale, 0, out)
+    unit(scale, out)
 
 
 def _duration(before: bytes, duration: Time, out: Line) -> None:
@@ -147,7 +221,8 @@ def _duration(before: bytes, duration: Time, out: Line) -> None:
 def _value(
     before: bytes, value: "int | None", decimals: int, width: int, dropped: int, out: Line
 ) -> None:
-    out.text(before)
+    if before:
+        out.text(before)
     if value is None:
         out.spaces(width - 1)
         out.text(b"-")

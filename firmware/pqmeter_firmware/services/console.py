@@ -97,7 +97,7 @@ def _obey(app: Instrument, link: Link, count: int) -> "str | None":
 def _say(
     app: Instrument, link: Link, first: str, second: "str | int" = "", third: str = ""
 ) -> None:
-    app.line.length = 0
+    app.line.clear()
     app.line.put(first, second)
     app.line.put(third)
     _send(app, link)
@@ -142,7 +142,7 @@ def _help(app: Instrument, link: Link, _: "Word", __: "Word") -> None:
 
 def _info(app: Instrument, link: Link, _: "Word", __: "Word") -> None:
     line = app.line
-    line.length = 0
+    line.clear()
     line.put("pqmeter=", VERSION)
     line.put(" board=", app.storage.board)
     line.put(" micropython=", _MICROPYTHON)
@@ -157,7 +157,7 @@ def _info(app: Instrument, link: Link, _: "Word", __: "Word") -> None:
 
 def _stats(app: Instrument, link: Link, _: "Word", __: "Word") -> None:
     line = app.line
-    line.length = 0
+    line.clear()
     line.put("lost_samples=", app.meter.lost_samples())
     line.put(" dropped_readings=", app.meter.dropped_readings())
     for each in app.links:
@@ -188,7 +188,7 @@ def _get(app: Instrument, link: Link, name: "Word", _: "Word") -> "str | None":
         return NO_SUCH_SETTING
     for each in FIELDS:
         if not name or name == as_bytes(each.name):
-            app.line.length = 0
+            app.line.clear()
             app.line.put(each.name, "=")
             app.line.put("", app.decimals.get(each.name) or app.setup.values[each.attribute])
             _send(app, link)
@@ -201,7 +201,7 @@ def _set(app: Instrument, link: Link, name: "Word", text: "Word") -> "str | None
         return NO_SUCH_SETTING
     value = _value(app, setting, text)
     if value is None:
-        app.line.length = 0
+        app.line.clear()
         app.line.put("error: ", setting.label if text else "give a value: ")
         app.line.put(" must be " if text else "", setting.allowed)
         _send(app, link)
@@ -263,7 +263,7 @@ def _waveform(app: Instrument, link: Link, first: "Word", _: "Word") -> "str | N
     if _number(first) >= 0:
         capture.send_waveform(waveform, _number(first), link.outbox)
     else:
-        line.length = 0
+        line.clear()
         line.put("number=", waveform.number)
         line.put(" length=", waveform.length)
         line.put(" t_s=")

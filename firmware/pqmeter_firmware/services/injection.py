@@ -9,6 +9,7 @@ from ..links import frames
 from ..links.responder import Responder
 from ..measuring.meter import Meter
 from ..output import formats
+from ..output.line import Line
 from ..settings.board import FORMAT
 from ..settings.values import Settings
 
@@ -23,11 +24,12 @@ class Injection(Responder):
         self._make_meter = make_meter
         self.meter: Meter | None = None  # set while a host injects
         self._style = ""
+        self._line: Line | None = None
         self._unsent = b""
         self._offered = 0  # room, in the last reply
 
     def end(self) -> None:
-        self.meter = self._last_request = None
+        self.meter = self._last_request = self._line = None
 
     def serve(self, sequence: int, kind: int, payload: bytes) -> bytes:
         if kind == frames.BEGIN:
@@ -46,12 +48,13 @@ class Injection(Responder):
         return self._make_meter(settings) if self._make_meter else Meter(settings, remembers=False)
 
     def _begin(self, style: str, settings: str) -> None:
-        style = FORMAT.parse(style)
+        style = style if style in formats.TEXT_STYLES else FORMAT.parse(style)
         try:
             parsed = Settings(**json.loads(settings))
         except TypeError:
             raise ValueError("this firmware does not know one of the settings") from None
         self.meter = None  # the next one needs its room
+        self._line = Line()
         self.meter = self.new_meter(parsed)
         self._style, self._unsent, self._offered = style, formats.header(style), 0
 
@@ -83,7 +86,7 @@ class Injection(Responder):
             record = meter.take()
             if record is None:
                 break
-            self._unsent += formats.line(record, self._style)
+            self._unsent += formats.line(record, self._style, self._line)
         text, self._unsent = self._unsent[:most], self._unsent[most:]
         self._offered = meter.room()
         return bytes([self._offered, measured and not self._unsent]) + text

@@ -25,7 +25,7 @@ class Instrument:
         self.source = INPUTS
         self.capture: Capture | None = None
         self.is_live = False  # whether its records are published, as an injection's are not
-        self.line = Line()
+        self.line = Line(b"\r\n", b"pqmeter: type help")
         self._arrays = Arrays(LONG_CAPTURES if sampler.outlasts_collections else ())
         self._capture = Capture(self._arrays.long_ring)
         self._injection = Injection(self._meter_for_injection)
@@ -107,7 +107,7 @@ class Instrument:
             self.meter: Meter = Meter(self.setup.settings, arrays=self._arrays)
             self.meter.demo = self.source == DEMO
             self.sampler.drive(self.meter, self.source, self.setup)
-        self.is_live = True
+        self.is_live, self.line.rows_to_heading = True, 0
 
     def _resume(self) -> None:
         if not (self.is_live or self._injection.meter):
@@ -148,7 +148,7 @@ class Instrument:
             self._announce("warning: ", warning, "\n")
 
     def _announce(self, first: "str | bytes", second: str = "", third: str = "") -> None:
-        self.line.length = 0
+        self.line.clear()
         self.line.put(first, second)
         self.line.put(third)
         for link in self.links:

@@ -1,6 +1,5 @@
 import csv
 import json
-import re
 from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
@@ -56,41 +55,21 @@ def test_csv_holds_the_same_values_as_json():
         assert {k: float(v) if v else None for k, v in row.items()} == {k: record[k] for k in row}
 
 
-def test_text():
-    assert printed("text")[5] == (
-        "   0.5000 s  locked     50.0000 Hz  V+ 230.00 @   0.0  V-  23.00 @  90.0"
-        "  V0  11.50 @ -90.0  u2 10.000 %  u0  5.000 %"
-        "  rms 230.29 259.94 200.21  thd 0.01 0.01 0.01 %  event\n"
-    )
-
-
 @pytest.mark.parametrize("volts", [1e-4, 1, 230, 4e5])
 def test_voltages_keep_their_digits_at_any_scale(volts):
     assert readings(volts)[-1]["v_pos"] == pytest.approx(volts, rel=2e-6)
 
 
-def test_each_record_is_one_line_of_text_and_of_json_and_a_csv_holds_only_readings():
-    text, csv_lines, json_lines = (
-        quality.printed(quality.eventful(), style, alarm_delay_ms=0)
-        for style in ("text", "csv", "json")
+def test_each_record_is_one_line_of_json_and_a_csv_holds_only_readings():
+    csv_lines, json_lines = (
+        quality.printed(quality.eventful(), style, alarm_delay_ms=0) for style in ("csv", "json")
     )
     types = [json.loads(line)["type"] for line in json_lines]
     assert set(types) == {"reading", "event", "alarm", "frequency", "aggregate", "harmonics"}
-    assert [line.count(b"\n") for line in text] == [1] * len(types)
     assert len(csv_lines) == 1 + types.count("reading")
     assert len({line.count(b",") for line in csv_lines}) == 1
     for line in json_lines:
         assert {*json.loads(line)} == {"type", "version", *vars(records.parse(line))}
-
-
-def test_the_text_of_an_event():
-    volts = signals.sample(signals.dip(signals.Grid(), 0.2, 0.1, 0.5j, "ab"), 0.35)
-    (line,) = [line for line in quality.printed(volts, "text") if b"dip" in line]
-    assert re.fullmatch(
-        rb" +0\.\d{4} s  dip on a b  to [\d.]+ of nominal 230\.00  for 0\.(09|10)\d\d s"
-        rb"  phase jump 90\.0 deg  V\+ 108\.\d\d  V- 85\.\d\d  V0 85\.\d\d  instantaneous_sag\n",
-        line,
-    )
 
 
 @pytest.mark.parametrize("full_scale_nv", [1, 10**22])

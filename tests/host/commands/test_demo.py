@@ -38,7 +38,7 @@ def test_the_piped_demo_is_plain_and_right():
 
 def test_the_demo_ends_quietly_when_its_reader_leaves():
     with subprocess.Popen(DEMO, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as demo:
-        assert b"acquiring" in demo.stdout.readline()
+        assert b"status" in demo.stdout.readline()
         demo.stdout.close()
         assert (demo.stderr.read(), demo.wait()) == (b"", 0)
 
