@@ -35,7 +35,7 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "pqmeter.hil.serial_route": "pqmeter.hil.serial.route",
     "pqmeter.hil.state_words": "pqmeter.hil.serial.state_words",
     "pqmeter.hil.table": "pqmeter.hil.output.table",
-    "pqmeter.hil.toml_table": "pqmeter.hil.scenarios.toml_table",
+    "pqmeter.hil.toml_table": "pqmeter.toml_table",
     "pqmeter.hil.traces": "pqmeter.hil.results",
     "pqmeter.image": "pqmeter.installing.image",
     "pqmeter.live_view": "pqmeter.live.view",

@@ -1,3 +1,4 @@
 """One module for each command: options and printing, around the library."""
 
-SHARED = ("options", "file_options", "output", "comparison_output")  # these are not commands
+# These are not commands.
+SHARED = ("options", "file_options", "output", "output_files", "comparison_output")

@@ -6,6 +6,7 @@ import click
 
 from . import options
 from .output import tell
+from .output_files import UF2, check_outputs
 
 
 @click.command()
@@ -22,6 +23,7 @@ def build(board: str, micropython: Path | None, output: Path) -> None:
     from ..installing import boards, image  # slow to load, and other commands seldom need them
 
     if boards.board_description(board)["port"] == "rp2":
+        check_outputs((output, UF2), inputs=[micropython])
         firmware = image.build_image(board, micropython)
         output.write_bytes(firmware)
         release = image.micropython_release(firmware) or "of an unknown release"
@@ -36,6 +38,9 @@ def build(board: str, micropython: Path | None, output: Path) -> None:
         raise click.UsageError(
             f"{board} takes no UF2 or image: name a folder, or use `pqmeter flash`"
         )
+    taken = [name for name in ("main.py", "board.json") if (output / name).exists()]
+    if taken and not (output / "pqmeter.pack").exists():
+        raise click.UsageError(f"{output} has a {taken[0]} of its own; name another folder")
     output.mkdir(exist_ok=True)
     for name, contents in boards.installed_files(board).items():
         (output / name).write_bytes(contents)

@@ -14,6 +14,7 @@ from ..errors import PqmeterError, how_to_install
 from . import options
 from .file_options import FILE, with_file_options
 from .output import tell
+from .output_files import PAGE, check_outputs
 
 T = TypeVar("T")
 
@@ -77,8 +78,7 @@ def compare(
     from ..comparison.methods import METHODS
 
     names = _chosen("--methods", methods, list(METHODS))
-    if output:
-        _check_output(output, file)
+    check_outputs((output, PAGE), inputs=[file])
     if file is None:
         nothing_given = analysis.FileOptions(progress=file_options.progress)
         if given_hz is not None or file_options != nothing_given:
@@ -171,16 +171,6 @@ def _chosen(option: str, given: str | None, known: list[str]) -> list[str]:
         if name not in known:
             raise click.UsageError(f"{option}: {name!r} is not one of {', '.join(known)}")
     return list(dict.fromkeys(names))
-
-
-def _check_output(output: Path, file: Path | None) -> None:
-    """Before the work, which can take minutes."""
-    if not output.parent.is_dir():
-        raise PqmeterError(f"cannot write {output}: there is no folder {output.parent}")
-    # A COMTRADE recording is several files with one stem.
-    beside = file and os.path.splitext(output.resolve())[0] == os.path.splitext(file.resolve())[0]
-    if beside and output.exists() and output.suffix.lower() not in (".html", ".htm"):
-        raise PqmeterError(f"the page would overwrite {output}, which is part of the recording")
 
 
 def _with_progress(items: Sequence[T]) -> Iterable[T]:

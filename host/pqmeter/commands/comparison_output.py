@@ -1,7 +1,5 @@
 """The results on standard output."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +13,7 @@ from ..comparison.experiments import PAPERS
 from ..comparison.experiments.experiment import Below
 from ..comparison.experiments.runner import Result
 from ..comparison.output.tables import Table, of_experiment
+from ..spreadsheets import csv_text
 from .output import print_result
 
 WIDE_ENOUGH = 1000  # a cell that was cut or folded to fit would be misread
@@ -54,11 +53,7 @@ def print_records(records: Sequence[Mapping[str, Any]], output_format: str) -> N
         return
     flat = [dict(_flattened(record)) for record in records]
     columns = list(dict.fromkeys(key for record in flat for key in record))
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(flat)
-    print_result(text.getvalue().encode())
+    print_result(csv_text(columns, flat).encode())
 
 
 def records_of(results: Mapping[str, Sequence[Result]]) -> Iterator[dict[str, Any]]:

@@ -13,19 +13,13 @@ from ..hil import options as choices
 from . import options
 from .file_options import FILE, overridden, with_file_options
 from .output import print_result, tell
+from .output_files import JUNIT, PAGE, check_outputs
 
 _OUTPUT = click.Path(path_type=Path, dir_okay=False, writable=True)
 
 
 def _span(_: click.Context, __: click.Parameter, text: str | None) -> object:
     return None if text is None else choices.parse_span(text)
-
-
-def _writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    """Better now than after an hour's run."""
-    if path and not path.parent.is_dir():
-        raise click.BadParameter(f"there is no folder {path.parent}")
-    return path
 
 
 @click.command(context_settings={"show_default": True})
@@ -56,8 +50,8 @@ def _writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path 
 )
 @options.engine
 @options.output_format
-@click.option("--junit", type=_OUTPUT, callback=_writable, help="Write JUnit XML here.")
-@click.option("-o", "--html", type=_OUTPUT, callback=_writable, help="Write a page of plots here.")
+@click.option("--junit", type=_OUTPUT, help="Write JUnit XML here.")
+@click.option("-o", "--html", type=_OUTPUT, help="Write a page of plots here.")
 @click.option("--rig", metavar="PORT", help="The DAC rig's serial port.")
 @click.option("--dac", type=click.Choice(choices.DACS), default="mcp4922", help="The rig's DAC.")
 @click.option(
@@ -83,6 +77,7 @@ def _writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path 
 def hil(
     files: tuple[Path, ...],
     file_options: analysis.FileOptions,
+    device: str | None,
     profile: str,
     suite_names: tuple[str, ...],
     only: str | None,
@@ -103,10 +98,9 @@ def hil(
     from ..hil.output import junit as junit_xml
     from ..hil.output import page, table
 
-    setup = choices.Setup(**about_the_route)
-    for output in (junit, html):
-        if output and output.resolve() in [file.resolve() for file in files]:
-            raise PqmeterError(f"{output} is one of the FILES; it would be overwritten")
+    check_outputs((junit, JUNIT), (html, PAGE), inputs=files)
+    board = device or _board_on_usb(about_the_route["rig"])
+    setup = choices.Setup(board or "reference", **about_the_route)
     names = choices.SUITES if "all" in suite_names else suite_names or (() if files else ["quick"])
     checks = [check for name in dict.fromkeys(names) for check in suites.suite(name, setup, seeds)]
     for file in files:
@@ -122,6 +116,8 @@ def hil(
     if not (checks := [c for c in checks if (only or "").lower() in c.name.lower()]):
         raise PqmeterError(f"no check has {only!r} in its name")
 
+    if not board:
+        tell("warning: no board is on USB, so the checks run on a simulated meter")
     report = runner.run(checks, setup, tell)
     error = report.outcomes[-1].error
     if len(report.outcomes) > 1 or not error:
@@ -135,4 +131,13 @@ def hil(
         raise DeviceError(error)
     if not report.count("pass") + report.count("fail"):
         raise PqmeterError("every check was skipped")
+    if not board:
+        tell("warning: NO BOARD WAS TESTED; plug one in, or give --device")
     click.get_current_context().exit(int(not report.passed))
+
+
+def _board_on_usb(rig: str | None) -> str | None:
+    from ..devices.discovery import boards_on_usb, the_only  # slow to load
+
+    found = [port for port in boards_on_usb() if port != rig]
+    return the_only(found) if found or rig else None

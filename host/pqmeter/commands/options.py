@@ -9,6 +9,7 @@ from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import ENGINES, PROFILES
 
 STYLES = {"table": "text", "csv": "csv", "jsonl": "json"}  # by the firmware's names
+_SYNONYMS = {"text": "table", "json": "jsonl"}
 
 
 def positive(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
@@ -42,10 +43,9 @@ device = click.option(
 )
 device_under_test = click.option(
     "--device",
-    default="reference",
-    show_default=True,
     metavar="DEV",
-    help="Where the meter runs: reference, micropython, emulator, a serial port or URL.",
+    help="Where the meter runs: reference, micropython, emulator, a serial port or URL. "
+    "[default: the one board on USB, else reference]",
 )
 report_rate = click.option(
     "--report-rate",
@@ -62,7 +62,12 @@ board_report_rate = click.option(
     help="Readings a second. [default: the board's]",
 )
 output_format = click.option(
-    "--format", "output_format", type=click.Choice(list(STYLES)), help="[default: table]"
+    "--format",
+    "output_format",
+    type=click.Choice([*STYLES, *_SYNONYMS]),
+    callback=lambda _, __, name: _SYNONYMS.get(name, name),
+    metavar="table|csv|jsonl",
+    help="text is the same as table, and json as jsonl. [default: table]",
 )
 nominal_frequency = click.option(
     "--nominal-frequency", type=click.Choice([50, 60]), help="The grid's frequency in Hz."

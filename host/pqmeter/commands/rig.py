@@ -9,6 +9,7 @@ from .. import devices
 from ..hil.dac import circuit
 from ..hil.options import DACS, parse_span
 from .output import print_result, tell
+from .output_files import UF2, check_outputs
 
 
 @click.group()
@@ -28,6 +29,7 @@ def build(micropython: Path | None, output: Path) -> None:
     """Write one UF2 file that makes a rig of a Pico."""
     from ..hil.dac.image import build_rig_image  # slow to load
 
+    check_outputs((output, UF2), inputs=[micropython])
     output.write_bytes(build_rig_image(micropython))
     tell(f"wrote {output}; flashing it erases the files on the board")
 

@@ -15,8 +15,15 @@ _Identity = tuple[int | None, int | None, str | None]
 
 
 def find_board(chip_family: str | None = None) -> str:
+    return the_only(boards_on_usb(chip_family))
+
+
+def boards_on_usb(chip_family: str | None = None) -> list[str]:
     vendors = _VENDORS[chip_family] if chip_family else sum(_VENDORS.values(), ())
-    found = sorted(port.device for port in list_ports.comports() if port.vid in vendors)
+    return sorted(port.device for port in list_ports.comports() if port.vid in vendors)
+
+
+def the_only(found: list[str]) -> str:
     if not found:
         raise DeviceError(
             "no board is on USB; it needs a data cable and MicroPython, or give --device"

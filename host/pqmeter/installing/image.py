@@ -11,6 +11,7 @@ from .boards import installed_files
 from .stock_image import stock_image
 
 _PICO_W = b"Raspberry Pi Pico W with RP2040"
+_LARGEST_IMAGE = 32 << 20  # a UF2 of all the flash that an RP2040 can have
 
 
 def build_image(board: str, micropython: Path | None = None, viper: bool = False) -> bytes:
@@ -30,9 +31,12 @@ def with_micropython(files: dict[str, bytes], micropython: Path | None = None) -
 def read_base(micropython: Path) -> bytes:
     """Refuses an image for a chip that has no firmware."""
     try:
-        base = micropython.read_bytes()
+        with micropython.open("rb") as file:
+            base = file.read(_LARGEST_IMAGE + 1)
     except OSError as error:
         raise PqmeterError(f"{error.filename}: {error.strerror}") from error
+    if len(base) > _LARGEST_IMAGE:
+        raise PqmeterError(f"{micropython}: it is too large to be an image of MicroPython")
     chips.refuse_unsupported(chips.chip_of_image(base), f"{micropython} is for")
     return base
 

@@ -1,6 +1,5 @@
 """A log of `pqmeter monitor`, as JSON lines or CSV. docs/monitor.md describes both."""
 
-import csv
 import io
 import json
 import os
@@ -9,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import PqmeterError
+from ..spreadsheets import csv_text
 from .monitor import Entry, gap
 
 _PHASE_SUFFIXES = {"v_rms": "abc", "thd_pct": "abc", "v_line": ("ab", "bc", "ca")}
@@ -38,9 +38,7 @@ def csv_line(entry: Entry, columns: Sequence[str] = CSV_COLUMNS) -> str:
         cells |= zip((f"{name}_{s}" for s in suffixes), entry.get(name) or (), strict=False)
     for name in ("flags", "phases"):
         cells[name] = " ".join(entry.get(name, ()))
-    text = io.StringIO()
-    csv.DictWriter(text, columns, lineterminator="\n").writerow(cells)
-    return text.getvalue()
+    return csv_text(columns, [cells], header=False)
 
 
 class LogFile:

@@ -1,7 +1,5 @@
 """Reads the voltages of a recording. docs/recordings.md says what is read, and how."""
 
-import shutil
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
@@ -10,8 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
+from .. import streams
 from ..errors import RecordingError
-from . import archives, foreign
+from . import archives, copying, foreign
 from .atp import is_pl4, open_pl4
 from .channels.choice import Choice, shortlist
 from .comtrade.files import is_cff, is_cfg, open_cff, open_pair
@@ -130,16 +129,10 @@ def _open_unpacked(path: Path, stream: IO[bytes], files: ExitStack) -> Source:
 
 
 def _seekable(path: Path, files: ExitStack) -> IO[bytes]:
-    stream: IO[bytes]
-    if str(path) != "-":
-        stream = files.enter_context(path.open("rb"))
-        if stream.seekable():
-            return stream
-    elif sys.stdin is None or sys.stdin.isatty():
-        raise RecordingError("nothing is piped to it")
-    else:
-        stream = sys.stdin.buffer
+    stream = files.enter_context(streams.opened(path))
+    if str(path) != "-" and stream.seekable():
+        return stream
     copy = files.enter_context(TemporaryFile())  # noqa: SIM115
-    shutil.copyfileobj(stream, copy)
+    copying.copy_pipe(stream, copy, path.suffix)
     copy.seek(0)
     return copy

@@ -12,11 +12,11 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from ..errors import RecordingError
-from . import foreign
+from ..streams import GZIP
+from . import copying, foreign
+from .copying import ZIP
 from .expansion import CHUNK_BYTES, Allowance
 
-GZIP = b"\x1f\x8b\x08"
-ZIP = (b"PK\3\4", b"PK\5\6")
 MOST_LAYERS = 4
 MOST_LISTED = 8
 HALVES = {".cfg": ".dat", ".dat": ".cfg"}
@@ -99,10 +99,13 @@ class Unpacker:
             packed = stream.read(len(GZIP)) == GZIP
             stream.seek(0)
             plain = gzip.GzipFile(fileobj=stream, mode="rb") if packed else stream
-            while chunk := plain.read(CHUNK_BYTES):
-                self._allowance.spend(len(chunk))
-                file.write(chunk)
+            copying.copy(self._spent(plain), file, path.suffix)
         return path
+
+    def _spent(self, plain: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+        while chunk := plain.read(CHUNK_BYTES):
+            self._allowance.spend(len(chunk))
+            yield chunk
 
 
 @contextmanager

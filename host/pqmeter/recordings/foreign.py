@@ -8,6 +8,7 @@ from ..errors import RecordingError
 _PQDIF = "PQDIF, which is not read; export the waveform as COMTRADE or CSV, as PQDiffractor does"
 _WORKBOOK = "a workbook; save it as CSV"
 _HDF5 = "HDF5, which is not read; write the time and the voltages to CSV, as with h5py or h5dump"
+_LOG = "a log of readings, with no samples; give it to `pqmeter report`"
 _NUMPY = "a NumPy file; write the time and the voltages to CSV with numpy.savetxt"
 _DOCUMENT = "a picture or a document, with no samples; export the waveform as CSV"
 
@@ -44,13 +45,15 @@ FOREIGN = {
     b"ID3\x04": "MP3 audio; convert it to WAV",
     b"7z\xbc\xaf": _archive("7-Zip"),
     b"Rar!\x1a": _archive("RAR"),
-    b"\xfd7zXZ": _archive("xz"),
+    b"\xfd7zXZ": _archive("xz") + "; if it is a log, give it to `pqmeter report`",
     b"\x28\xb5\x2f\xfd": _archive("Zstandard"),
     b"%PDF": _DOCUMENT,
     b"\x89PNG": _DOCUMENT,
     b"\xff\xd8\xff": _DOCUMENT,
 }
 _PATTERNS = {
+    rb"(.*[\r\n])?\W{0,3}type\W+(connection|gap|reading|event|aggregate)\W.*\b(t_s|time)\b": _LOG,
+    rb"\W{0,3}(type\W+time\W+)?t_s\W+status\W+flags\W": _LOG,
     rb"BZh\d1AY&SY": _archive("bzip2"),
     rb".{257}ustar[ \0]": _archive("tar"),
     rb"(#9\d{9})?WAVEDESC": _vendors("a LeCroy waveform"),

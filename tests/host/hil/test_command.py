@@ -5,15 +5,24 @@ import json
 import subprocess
 import sys
 from contextlib import closing
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 
 from pqmeter import signals
+from pqmeter.devices import discovery
 from pqmeter.serial_port import SerialPort
 from support import browser, write_csv
 from support.commands import assert_one_line_error, invoke
 from support.pseudo_port import on_a_serial_port
+
+
+@pytest.fixture(autouse=True)
+def usb_ports(monkeypatch):
+    ports = []
+    monkeypatch.setattr(discovery.list_ports, "comports", lambda: ports)
+    return ports
 
 
 def hil(*arguments):
@@ -56,6 +65,19 @@ def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
         assert visit.texts(".verdict")[0].startswith("FAIL")
         assert visit.texts("#checks a")[-1].startswith("<b>&")
         assert len(visit.texts(".chart .main-svg .cartesianlayer")) == 8
+
+
+def test_with_no_device_it_tests_the_board_on_usb_or_says_that_there_is_none(usb_ports, failing):
+    assert hil(failing).stderr.splitlines()[-1].startswith("pqmeter: warning: NO BOARD WAS TESTED")
+    usb_ports.append(SimpleNamespace(device=str(failing.with_name("port")), vid=0x2E8A))
+    result = hil(failing)
+    assert (result.returncode, usb_ports[0].device in result.stderr) == (2, True)
+
+
+def test_a_name_is_no_formula_in_csv(tmp_path):
+    (path := tmp_path / "a.toml").write_text('name = "=1+1"\nseconds = 0.3\nlimits.tve_pct = 1')
+    rows = csv.DictReader(hil(path, "--format=csv").stdout.splitlines())
+    assert {row["check"] for row in rows} == {"'=1+1"}
 
 
 def test_the_table_for_programs(failing):
@@ -129,14 +151,14 @@ def test_a_meter_on_the_rigs_port_is_named(unix_port, tmp_path):
     ("arguments", "cause"),
     [
         (["--via=dac", "--device=COM3"], "needs the rig's own serial port"),
-        (["--rig=COM4"], "go with --via dac"),
+        (["--device=reference", "--rig=COM4"], "go with --via dac"),
         (["--via=dac", "--engine=float"], "needs --via serial"),
         (["--via=dac", "--report-rate=200"], "from 20 to 60"),
         (["--via=dac", "--bias=nan"], "--bias must be"),
         (["--rig-span=2.5,2.5"], "three voltages"),
         (["--only=nothing"], "no check has 'nothing'"),
         (["--via=dac", "--suite=hostile", "--only=medley"], "every check was skipped"),
-        (["a.toml", "--junit=a.toml"], "would be overwritten"),
+        (["a.toml", "--junit=a.toml"], "would overwrite"),
         (["absent.toml"], "absent.toml: No such file"),
     ],
 )

@@ -1,12 +1,11 @@
 """A report as text: each limit against what was measured."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Iterator
 from typing import Any
 
+from ...spreadsheets import csv_text
 from ..results import Outcome, Report, number, printable
 
 _FIELDS = ("suite", "check", "figure", "unit", "limit", "measured", "beyond_budget", "verdict")
@@ -35,11 +34,7 @@ def for_people(report: Report) -> str:
 
 
 def as_csv(report: Report) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, (*_FIELDS, "note"), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(_rows(report))
-    return text.getvalue()
+    return csv_text((*_FIELDS, "note"), _rows(report))
 
 
 def as_jsonl(report: Report) -> str:

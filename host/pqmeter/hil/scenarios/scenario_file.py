@@ -9,10 +9,10 @@ from pathlib import Path
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 
 from ...signals import Grid
+from ...toml_table import Table
 from ..cases.trial import Profile
 from ..options import REPORT_RATE
 from .scenario import LIMITS, Change, Scenario
-from .toml_table import Table
 
 VERSION = 1
 LONGEST_S = 120

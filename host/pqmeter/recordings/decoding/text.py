@@ -6,19 +6,13 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
+from ... import streams
 from ...errors import RecordingError
 from .. import limits
 
-CHUNK_BYTES = 1 << 16
+CHUNK_BYTES = streams.CHUNK_BYTES
 PADDING = "\x1a\0\ufeff"  # what old programs put at the end, and marks left by joining files
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _CODE_PAGES = ["gb18030", "cp1251", "cp1252", "cp932", "cp949", "big5"]
 _COMMON_CHINESE = re.compile(rb"([\xa1-\xd7][\xa1-\xfe])+")
 _EUROPEAN = re.compile(rb"[\x80\x91-\x97\xa0\xa8\xab\xb0-\xb3\xb5\xb8\xb9\xbb\xc0-\xff]+")
@@ -28,13 +22,8 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 
 def encoding_of(head: bytes) -> str:
     """Numbers are ASCII in every code page, so a wrong guess can only spoil a name."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    start = head[:256].rstrip(b"\0")
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    if encoding := streams.marked_encoding(head):
+        return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
@@ -59,11 +48,11 @@ def _code_page(words: bytes) -> str:
 
 def line_blocks(stream: IO[bytes]) -> Iterator[list[str]]:
     """The lines from here on, blank ones too, without their ends."""
-    chunk = stream.read(CHUNK_BYTES)
-    characters = codecs.getincrementaldecoder(encoding_of(chunk))("replace")
+    head, chunks = streams.peek(streams.chunks_of(stream), CHUNK_BYTES)
+    characters = codecs.getincrementaldecoder(encoding_of(head))("replace")
     decoder = io.IncrementalNewlineDecoder(characters, translate=True)
     unfinished, count = "", 0
-    while chunk:
+    for chunk in streams.text_only(chunks):
         text = decoder.decode(chunk)
         if not count and len(_CONTROL.findall(text.rstrip(PADDING)[:1000])) > 3:
             raise RecordingError("it is binary data where text was expected")
@@ -75,6 +64,5 @@ def line_blocks(stream: IO[bytes]) -> Iterator[list[str]]:
         if lines:
             yield lines
         count += len(lines)
-        chunk = stream.read(CHUNK_BYTES)
     if unfinished:
         yield [unfinished]
