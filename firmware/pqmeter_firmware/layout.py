@@ -84,8 +84,9 @@ SERIALS = RECENT_SLOTS << 11  # then they start again
 HALF_CYCLES = RECENT + 2 * RECENT_SLOTS
 HALF_CYCLES_HEAD, HALF_CYCLES_TAIL = HALF_CYCLES + HEAD, HALF_CYCLES + TAIL
 HALF_CYCLES_MASK = 31
-# Due, seconds, tick, serial, flags, length, place, six mean squares; V+, V- and V0 as Q26 pairs.
-HALF_CYCLE_WORDS = 19
+# Due, seconds, tick, serial, flags, length, place, six mean squares; V+, V- and V0 as Q26 pairs;
+# each phase's Pinst.
+HALF_CYCLE_WORDS = 22
 # Two folds, which take windows by turns. Each is a stamp, then one cycle of each phase. The
 # interrupt stamps a full one, and leaves it alone until the main loop has wiped it.
 FOLDS = HALF_CYCLES + RING_HEADER + (HALF_CYCLES_MASK + 1) * HALF_CYCLE_WORDS
@@ -93,8 +94,11 @@ FOLD_POINTS = 128
 FOLD_WORDS = 1 + 3 * FOLD_POINTS
 FOLD_GAIN = 24  # from a sine's peak to its correlation, for each sample
 POINTS_IN_A_CALL = 4
+# The flickermeter's filters: their coefficients, then a row for each phase.
+FLICKER_COEFFICIENTS = FOLDS + 2 * FOLD_WORDS
+FLICKER_ROWS, FLICKER_ROW = FLICKER_COEFFICIENTS + 12, 24
 # The main loop's own: a table of cosines, and one harmonic's three phasors.
-TWIDDLES = FOLDS + 2 * FOLD_WORDS
+TWIDDLES = FLICKER_ROWS + 3 * FLICKER_ROW
 TWIDDLE_COUNT = 2 * FOLD_POINTS
 TWIDDLE_BITS = 12
 PHASORS = TWIDDLES + TWIDDLE_COUNT
@@ -114,6 +118,16 @@ QUANTITIES = HARMONICS + 3 * ORDERS
 COUNT, HIGH, LOW, LEAST, MOST = range(5)
 SUM_WORDS = 3  # without the last two, which only `track_extremes` writes
 LOW_BITS = 24
+
+# Flicker. The classes of Pinst are logarithmic once the offset is added, so the first is zero.
+PINST_BITS = 12
+PINST_OFFSET_BITS = 6
+CLASSES_IN_AN_OCTAVE = 20
+CLASSES = 22 * CLASSES_IN_AN_OCTAVE  # up to a Pinst of 63,000
+
+# A phase's row for `track_rms`, which has more words after these. The caller sets the first two.
+NOMINAL_RMS, RMS_COUNT, LATEST_RMS, RMS_TOTAL, RMS_TOTAL_BEFORE, STRAY = range(6)
+STEADINESS_WORDS = 79
 
 # What `front_end.start` takes: these two, then offset, direct and quadrature for each channel.
 NOMINAL_HZ = 0

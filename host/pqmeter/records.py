@@ -162,6 +162,8 @@ class Flicker:
     flags: tuple[str, ...]
     pst: ByPhase | None
     plt: ByPhase | None
+    pinst_max: ByPhase | None = None
+    lamp_v: float | None = None
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,34 @@ def amplitude_modulation(grid: Grid, hz: float, depth: float, phases: str = "abc
     return lambda t: grid.scaled(1 + depth * math.sin(math.tau * hz * t), phases)
 
 
+def flicker(
+    grid: Grid, changes_per_minute: float, change_pct: float, phases: str = "abc"
+) -> Signal:
+    """The rectangular test signal of IEC 61000-4-15, whose two levels are `change_pct` apart.
+
+    At 230 V and 50 Hz, 1620 changes a minute of 0.407 % give a Pst of 1; at 120 V and 60 Hz, of
+    0.548 %. Pst is proportional to the change.
+    """
+    levels = [grid.scaled(1 + sign * change_pct / 200, phases) for sign in (1, -1)]
+    return lambda t: levels[math.floor(t * changes_per_minute / 60 + 0.5) % 2]
+
+
+def rapid_change(
+    grid: Grid,
+    at_s: float,
+    change_pct: float,
+    steady_pct: float | None = None,
+    seconds: float = 0,
+    phases: str = "abc",
+) -> Signal:
+    """A step. With `steady_pct` it then ramps to that in `seconds`, as when a motor starts."""
+    stepped = grid.scaled(1 + change_pct / 100, phases)
+    if steady_pct is None:
+        return step(grid, at_s, stepped)
+    steady = grid.scaled(1 + steady_pct / 100, phases)
+    return step(grid, at_s, ramp(stepped, at_s, seconds, steady) if seconds else steady)
+
+
 def phase_modulation(grid: Grid, hz: float, radians: float) -> Signal:
     """Given as the frequency that it amounts to, so that the true frequency is known."""
     swing_hz = radians * hz

@@ -63,7 +63,7 @@ def test_a_bad_threshold_is_named(keywords, cause):
 
 
 def test_a_later_release_may_add_types_and_fields():
-    assert parse('{"type":"flicker"}') is None
+    assert parse('{"type":"current"}') is None
     line = '{"type":"frequency","t_s":0,"duration_s":10,"flags":[],"frequency_hz":50,"nominal_hz":50,"x":1}'  # noqa: E501
     assert parse(line) == Frequency(0, 10, (), 50, 50)
 

@@ -4,6 +4,7 @@ import cmath
 import random
 
 from pqmeter import devices, records, signals
+from pqmeter.reference import firmware_meter
 from pqmeter.scaling import quantise
 from pqmeter_firmware.settings.values import Settings
 
@@ -24,6 +25,20 @@ def printed(volts, style="json", device="compiled", **changes):
 
 def measured(volts, **changes):
     return [records.parse(line) for line in printed(volts, **changes)]
+
+
+def stepped(stream):
+    """The firmware's meter, once it has taken these codes and gaps."""
+    meter = firmware_meter(SETTINGS)
+    for sample in stream:
+        if isinstance(sample, int):
+            meter.skip(sample)
+            continue
+        meter.put(*sample)
+        meter.step()
+        while meter.take():
+            pass
+    return meter
 
 
 def only(kind, all_records, **wanted):

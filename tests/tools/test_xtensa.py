@@ -78,6 +78,7 @@ def assert_steps_agree(engine, profile, nominal_hz, samples, share):
     snapshots = zeros(layout.RING_HEADER + 4 * layout.SNAPSHOT_WORDS)
     snapshots[layout.MASK] = 3
     twin.start(state, memory, nominal_hz, int(profile == "fast"), settings.window_length(), 3)
+    twin.reference.start_flicker(memory, nominal_hz, settings.lamp_v())
     twin.set_report_rate(state, 500)
     twin.step(state, memory, ring, snapshots)  # with nothing to measure
     for sample in samples:
@@ -123,7 +124,7 @@ def random_argument(rng, kind):
         return rng.randint(-(bits > 6) << bits, 1 << bits)
     draw = np.random.default_rng(rng.getrandbits(32)).integers
     if kind is bytes:
-        return Bounded("B", draw(256, size=256, dtype="u1").tobytes())
+        return Bounded("B", draw(256, size=4096, dtype="u1").tobytes())
     words = draw(-(bits > 6) << bits, 1 << bits, layout.MEMORY_WORDS, "i4", endpoint=True)
     return Bounded("i", words.tobytes())
 

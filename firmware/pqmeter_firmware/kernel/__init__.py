@@ -8,9 +8,12 @@ of Python that docs/kernel-compiler.md lists.
 from .cordic import rescale, to_polar
 from .digits import write_number
 from .framing import encode_three
+from .quality.flickermeter import classify
 from .quality.half_cycles import recall
 from .quality.harmonics import correlate, pair_up, to_sequences, wipe
+from .quality.lamp import start_flicker
 from .quality.rms import add_square, add_squares, ratio, take_root, track_extremes
+from .quality.steadiness import track_rms
 from .rings import put, put_packed
 from .sampling import State, set_report_rate, start, step
 
@@ -18,6 +21,7 @@ __all__ = [
     "State",
     "add_square",
     "add_squares",
+    "classify",
     "correlate",
     "encode_three",
     "pair_up",
@@ -28,11 +32,13 @@ __all__ = [
     "rescale",
     "set_report_rate",
     "start",
+    "start_flicker",
     "step",
     "take_root",
     "to_polar",
     "to_sequences",
     "track_extremes",
+    "track_rms",
     "wipe",
     "write_number",
 ]

@@ -19,7 +19,7 @@ from ..layout import (
 )
 from .estimator import bounds, filters, lock_detector, restarts, sliding_dft, supervisor
 from .fixed import absolute, at_most, whole
-from .quality import half_cycles
+from .quality import flickermeter, half_cycles
 from .rings import Words, push_within
 
 
@@ -89,7 +89,10 @@ def measure(
     state.flags |= faults
     if faults & CLIPPED != 0:
         bounds.note_clipping(e)
-    count_cycles(state, memory, snapshots, sample, faults | BROKEN if missing > 0 else faults)
+    if missing > 0:
+        faults |= BROKEN
+        flickermeter.restart(memory)
+    count_cycles(state, memory, snapshots, sample, faults)
 
 
 def past_due(state: State) -> int:

@@ -106,7 +106,7 @@ class Aggregate:
         self._harmonics = Harmonics(self)
         self._window, self._is_long = window, is_long
         self._table = words(_ROWS[QUANTITIES])
-        self._open = False
+        self.open = False
         self._windows = self._measured = self._carried_flags = 0
 
     def value(self, place: int, column: int = HIGH) -> "int | None":
@@ -116,8 +116,8 @@ class Aggregate:
     def add(self, pending: "deque[Any]") -> None:
         """The window that has just become whole."""
         window = self._window
-        if not self._open:
-            self._open, self.flags = True, self._carried_flags
+        if not self.open:
+            self.open, self.flags = True, self._carried_flags
             self._windows = self._measured = self._carried_flags = 0
             self.time.copy(window.start)
             if self._is_long:
@@ -140,7 +140,7 @@ class Aggregate:
             self._carried_flags = SAMPLES_LOST if broken else 0
 
     def close(self, pending: "deque[Any]") -> None:
-        if self._open and self._windows:
+        if self.open and self._windows:
             self.duration.put(0, self._measured)
             if self._is_long:
                 short = self._measured < _LONG_S * UNITS - _LONG_SLACK
@@ -154,7 +154,7 @@ class Aggregate:
             pending.append(self)
             self._harmonics.flags = self.flags
             pending.append(self._harmonics)
-        self._open = False
+        self.open = False
 
 
 class Harmonics:

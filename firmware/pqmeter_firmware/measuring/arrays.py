@@ -3,7 +3,15 @@
 from array import array
 
 from .. import heap
-from ..layout import MEMORY_WORDS, RING_HEADER, RING_SLOTS, SAMPLE_WORDS, SNAPSHOT_WORDS, TAP_HEADER
+from ..layout import (
+    CLASSES,
+    MEMORY_WORDS,
+    RING_HEADER,
+    RING_SLOTS,
+    SAMPLE_WORDS,
+    SNAPSHOT_WORDS,
+    TAP_HEADER,
+)
 from .units import clear, words
 from .waveform import LENGTH
 
@@ -18,6 +26,7 @@ class Arrays:
         # Only an injection needs the long ring, and it allows no capture. So this is a tap too.
         self.long_ring = self._tap = words(TAP_HEADER + 3 * _SHORT_TAP)
         self.levels = words(3 * LENGTH, "h")
+        self.pinst_counts = bytearray(3 * 2 * CLASSES)
         self.samples = words(RING_HEADER + RING_SLOTS * SAMPLE_WORDS)
         self.short_ring = words(RING_HEADER + FEW_SNAPSHOTS * SNAPSHOT_WORDS)
         self._long_captures = long_captures
@@ -25,6 +34,7 @@ class Arrays:
     def clear(self) -> None:
         for each in (self.memory, self.long_ring, self.samples, self.short_ring):
             clear(each)
+        clear(self.pinst_counts, "b")
 
     def tap(self) -> "array[int]":
         sizes, self._long_captures = self._long_captures, ()

@@ -48,6 +48,9 @@ class Event:
         self.category: bytes | None = None
         self.jump: int | None = None
         self.sequences: list[int | None] = [None, None, None]  # V+, V- and V0
+        # Of a rapid change alone, in thousandths of a percent of the nominal voltage.
+        self.change_max: int | None = None
+        self.change_steady: int | None = None
 
 
 class _Detector:

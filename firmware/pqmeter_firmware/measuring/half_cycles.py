@@ -8,6 +8,7 @@ from .units import words
 
 DUE, _SECONDS, _TICK, SERIAL_WORD, _FLAGS, _LENGTH, _PLACE, _SQUARES = range(8)
 _SEQUENCES = _SQUARES + 6
+_PINST = _SEQUENCES + 6
 
 
 class HalfCycle:
@@ -19,7 +20,8 @@ class HalfCycle:
         self.length = 0  # Q10, in samples
         self.place = -1  # in its window; negative before the first window
         self.squares = words(6)  # Q29, the means: A, B and C, then half of AB, BC and CA
-        self.sequences = 0  # where in the memory they are, until the next half cycle is done with
+        # Where in the memory these are, until the next half cycle is done with.
+        self.sequences = self.pinst = 0
 
     def fill(self, memory: "array[int]", at: int, before: "HalfCycle") -> None:
         self.start.copy(before.end)
@@ -28,7 +30,7 @@ class HalfCycle:
         self.flags = memory[at + _FLAGS]
         self.length = memory[at + _LENGTH]
         self.place = memory[at + _PLACE]
-        squares, self.sequences = self.squares, at + _SEQUENCES
+        squares, self.sequences, self.pinst = self.squares, at + _SEQUENCES, at + _PINST
         at += _SQUARES
         squares[0], squares[1], squares[2] = memory[at], memory[at + 1], memory[at + 2]
         squares[3], squares[4], squares[5] = memory[at + 3], memory[at + 4], memory[at + 5]

@@ -58,7 +58,9 @@ class Meter:
         self.snapshots = arrays.short_ring if is_modest else arrays.long_ring
         self.snapshots[MASK] = (FEW_SNAPSHOTS if is_modest else MANY_SNAPSHOTS) - 1
         units = Units(settings)
-        self._quality = Quality(settings, units, self.memory, remembers, arrays.levels)
+        self._quality = Quality(
+            settings, units, self.memory, remembers, arrays.levels, arrays.pinst_counts
+        )
         self._reading = Reading(settings, units, self._quality.window)
         self._pending = self._quality.pending
         self._finishing = self._draining = self._gap_ahead = False
@@ -129,7 +131,7 @@ class Meter:
         return record
 
     def latest_events(self, into: "Pending | None" = None) -> "Any":
-        """Oldest first, with those still open; then the latest of each kind of alarm.
+        """Oldest first, with those still open; then the latest rapid change and alarms.
 
         They come in a new list, or else in the queue `into`. `take` may overwrite them.
         """

@@ -4,6 +4,7 @@ from array import array
 from collections import deque
 
 from ..layout import (
+    CLASSES,
     EVENT,
     HALF_CYCLE_WORDS,
     HALF_CYCLES,
@@ -20,7 +21,9 @@ from .alarms import alarms_for
 from .clock import UNITS
 from .cycle_window import CycleWindow
 from .events import Events
+from .flicker import Flicker
 from .half_cycles import DUE, SERIAL_WORD, HalfCycle
+from .rapid_changes import RapidChanges
 from .readings import Reading
 from .units import Units
 from .waveform import Waveform
@@ -33,7 +36,7 @@ if TYPE_CHECKING:
     from .alarms import Alarm
     from .events import Event
 
-    Record = Reading | Event | Alarm | Frequency | Aggregate | Harmonics
+    Record = Reading | Event | Alarm | Frequency | Aggregate | Harmonics | Flicker
     Pending = deque[Record]
 
 _MOST_PENDING = 16  # more than one half cycle can bring about
@@ -48,18 +51,22 @@ class Quality:
         memory: "array[int]",
         remembers: bool,
         levels: "array[int] | None" = None,
+        pinst_counts: "bytearray | None" = None,
     ) -> None:
         self._memory = memory
         self.pending: Pending = deque((), _MOST_PENDING)  # noqa: RUF037, as MicroPython needs it
         self.window = CycleWindow(settings, units, memory)
         waveform = Waveform(units, memory, remembers, levels)
         self.events = Events(settings, units, waveform, self.pending, remembers)
+        self._rapid_changes = RapidChanges(settings, units, self.events, self.pending)
         self._alarms = alarms_for(settings)
         self._frequency = Frequency(settings, units, self.pending)
         self._aggregates = [
             Aggregate(settings, units, self.window, self.events.nominal, is_long)
             for is_long in (False, True)
         ]
+        counts = pinst_counts or bytearray(3 * 2 * CLASSES)
+        self._flicker = Flicker(settings, units, self._aggregates[1], memory, counts)
         self._older, self._newer = HalfCycle(settings.clock_ppb), HalfCycle(settings.clock_ppb)
         self._event_flag = 0  # since the last reading
         self._wound_up = False
@@ -76,6 +83,7 @@ class Quality:
             self._older, self._newer = older, newer
             newer.fill(memory, at, older)
             self.events.judge(older, newer)
+            self._rapid_changes.judge(older, newer)
             self._event_flag |= newer.flags & EVENT
             # One late: only now is it known whether an event began in it.
             self._measure(older)
@@ -90,12 +98,14 @@ class Quality:
             self._measure(self._newer)
         if not pending:
             self.events.abandon()
+            self._rapid_changes.abandon()
             self.events.waveform.complete = self.events.waveform.number > 0
             for alarm in self._alarms:
                 alarm.abandon(pending)
             self._frequency.close()
             for aggregate in self._aggregates:
                 aggregate.close(pending)
+            self._flicker.close(pending)
         return pending.popleft() if pending else None
 
     def annotate(self, reading: Reading) -> None:
@@ -105,8 +115,10 @@ class Quality:
             self.window.forget()
 
     def latest(self, into: "Any" = None) -> "Any":
-        """Events, and then alarms."""
+        """Events, the latest rapid change, and then alarms."""
         found = self.events.latest(into)
+        if self._rapid_changes.event.kind:
+            found.append(self._rapid_changes.event)
         for alarm in self._alarms:
             if alarm.active or alarm.ended:
                 found.append(alarm)
@@ -123,8 +135,10 @@ class Quality:
     def _measure(self, half: HalfCycle) -> None:
         if half.length:
             self._frequency.add(half)
+            self._flicker.add(half)
             if self.window.add(half):
                 for alarm in self._alarms:
                     alarm.judge(self.window, self.pending)
                 for aggregate in self._aggregates:
                     aggregate.add(self.pending)
+                self._flicker.follow(self.window, self.pending)

@@ -9,8 +9,9 @@ from ..settings.values import Settings
 
 PERCENT_DECIMALS = 3
 HERTZ_DECIMALS = 4
+ROOT_GAIN_BITS = RMS_BITS - (SQUARE_BITS + 1) // 2
 _VOLT_DIGITS = 6  # of full scale
-_WIDENING_BITS = 2 * RMS_BITS - SQUARE_BITS - 1
+_WIDENING_BITS = 2 * ROOT_GAIN_BITS
 _HIGHEST_RATIO = 999  # `millionths` stops here
 
 
@@ -36,11 +37,15 @@ class Units:
 
     def volts_of_square(self, square: int) -> int:
         """From the sum of two half cycles' mean squares."""
+        return self.volts(self.root(square))
+
+    def root(self, square: int) -> int:
+        """With ROOT_GAIN_BITS more bits."""
         row, shift = self._row, LOW_BITS - _WIDENING_BITS
         row[COUNT], row[HIGH] = 1, square >> shift
         row[LOW] = square % (1 << shift) << _WIDENING_BITS
         kernel.take_root(row, 0, 1)
-        return self.scaled(row[HIGH], self._volts)
+        return row[HIGH]
 
 
 def words(count: int, code: str = "i") -> "array[int]":
@@ -50,7 +55,7 @@ def words(count: int, code: str = "i") -> "array[int]":
     return zeros
 
 
-def clear(items: "array[int]", code: str = "i") -> None:
+def clear(items: "array[int] | bytearray", code: str = "i") -> None:
     pack_into(f"{len(items) * calcsize(code)}s", items, 0, b"")
 
 

@@ -17,6 +17,7 @@ from ..layout import (
 from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency
 from ..measuring.alarms import Alarm
 from ..measuring.events import PHASE_NAMES, Event
+from ..measuring.flicker import FLICKER_DECIMALS, Flicker
 from ..measuring.readings import BOUND_NAMES, FLAG_NAMES, POS, STATUS_NAMES, VALUE_NAMES, Reading
 from ..measuring.units import HERTZ_DECIMALS, PERCENT_DECIMALS
 from ..measuring.waveform import JUMP_DECIMALS
@@ -52,6 +53,8 @@ def write(record: "Record", version: int, out: Line) -> None:
         _frequency(record, out)
     elif isinstance(record, Aggregate):
         _aggregate(record, out)
+    elif isinstance(record, Flicker):
+        _flicker(record, out)
     else:
         _harmonics(record.aggregate, out)
     _number(b',"version":', version, 0, out)
@@ -65,16 +68,9 @@ def _reading(reading: Reading, out: Line) -> None:
     _names(b',"flags":[', reading.flags, FLAG_NAMES, out)
     for place in range(len(_KEYS)):
         _number(_KEYS[place], reading.values[place], reading.decimals[place], out)
-    shown = reading.window.shown
     for key, first in _BY_PHASE:
-        out.text(key)
-        if shown[first] is None and shown[first + 1] is None and shown[first + 2] is None:
-            out.text(b"null")
-        else:
-            decimals = PERCENT_DECIMALS if first == THD else reading.window.volt_decimals
-            for phase in range(3):
-                _number(b"," if phase else b"[", shown[first + phase], decimals, out)
-            out.text(b"]")
+        decimals = PERCENT_DECIMALS if first == THD else reading.window.volt_decimals
+        _three(key, reading.window.shown, first, decimals, out)
 
 
 def _event(event: Event, out: Line) -> None:
@@ -87,6 +83,8 @@ def _event(event: Event, out: Line) -> None:
     _number(b',"nominal_v":', event.nominal, event.volt_decimals, out)
     for n in range(3):
         _number(_KEYS[POS + n], event.sequences[n], event.volt_decimals, out)
+    _number(b',"change_max_pct":', event.change_max, PERCENT_DECIMALS, out)
+    _number(b',"change_steady_pct":', event.change_steady, PERCENT_DECIMALS, out)
     _names(b',"flags":[', event.flags, FLAG_NAMES, out)
 
 
@@ -133,6 +131,26 @@ def _harmonics(aggregate: Aggregate, out: Line) -> None:
         _list(aggregate, HARMONICS + phase * ORDERS, ORDERS, HIGH, out)
 
 
+def _flicker(flicker: Flicker, out: Line) -> None:
+    out.text(b'{"type":"flicker"')
+    _times(flicker, True, out)
+    _names(b',"flags":[', flicker.flags, FLAG_NAMES, out)
+    _three(b',"pst":', flicker.pst, 0, FLICKER_DECIMALS, out)
+    _three(b',"plt":', flicker.plt, 0, FLICKER_DECIMALS, out)
+    _three(b',"pinst_max":', flicker.pinst_max, 0, FLICKER_DECIMALS, out)
+    _number(b',"lamp_v":', flicker.lamp_v, 0, out)
+
+
+def _three(key: bytes, values: "list[int | None]", first: int, decimals: int, out: Line) -> None:
+    out.text(key)
+    if values[first] is None and values[first + 1] is None and values[first + 2] is None:
+        out.text(b"null")
+    else:
+        for phase in range(3):
+            _number(b"," if phase else b"[", values[first + phase], decimals, out)
+        out.text(b"]")
+
+
 def _interval(opening: bytes, aggregate: Aggregate, out: Line) -> None:
     _word(opening, aggregate.interval, out)
     _times(aggregate, True, out)
@@ -157,7 +175,9 @@ def _list(aggregate: Aggregate, first: int, count: int, column: int, out: Line) 
     out.text(b"]" if known else b"null")
 
 
-def _times(record: "Event | Alarm | Frequency | Aggregate", ended: bool, out: Line) -> None:
+def _times(
+    record: "Event | Alarm | Frequency | Aggregate | Flicker", ended: bool, out: Line
+) -> None:
     out.text(b',"t_s":')
     out.time(record.time)
     out.text(b',"duration_s":')

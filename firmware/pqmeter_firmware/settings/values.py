@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 PROFILES = ("precise", "fast")
 ENGINES = ("fixed", "float")
 CONNECTIONS = ("four-wire", "three-wire", "single-phase")
+LAMPS = ("auto", "230", "120")
 _MOST_NV = 10**22
 # What a host may say of the samples that it sends. No board's console sets or stores these.
 SIMULATED, GUESSED_NOMINAL = 1, 2
@@ -31,6 +32,9 @@ FIELDS = (
     Number("unbalance_alarm_pct", "unbalance_alarm_mpct", "the unbalance alarm", 3, 0, 100_000),
     Number("frequency_alarm_pct", "frequency_alarm_mpct", "the frequency alarm", 3, 0, 20_000),
     Number("alarm_delay_s", "alarm_delay_ms", "the alarms' delay", 3, 0, 3_600_000),
+    Number("rapid_change_pct", "rapid_change_mpct", "the rapid-change threshold", 3, 0, 20_000),
+    Number("rapid_hysteresis_pct", "rapid_hysteresis_mpct", "the rapid hysteresis", 3, 0, 90_000),
+    Choice("lamp", "the lamp", LAMPS),
 )
 
 
@@ -65,6 +69,9 @@ class Settings:
         unbalance_alarm_mpct: int = 2_000,
         frequency_alarm_mpct: int = 1_000,
         alarm_delay_ms: int = 1_000,
+        rapid_change_mpct: int = 3_000,
+        rapid_hysteresis_mpct: int = 50_000,
+        lamp: str = "auto",
         caveats: int = 0,
     ) -> None:
         self.full_scale_nv = full_scale_nv  # the peak that takes a sample to its limit
@@ -82,6 +89,9 @@ class Settings:
         self.unbalance_alarm_mpct = unbalance_alarm_mpct  # 0 turns an alarm off
         self.frequency_alarm_mpct = frequency_alarm_mpct
         self.alarm_delay_ms = alarm_delay_ms
+        self.rapid_change_mpct = rapid_change_mpct  # 0 turns them off
+        self.rapid_hysteresis_mpct = rapid_hysteresis_mpct  # of that threshold
+        self.lamp = lamp
         self.caveats = caveats & (SIMULATED | GUESSED_NOMINAL)
         for field in FIELDS:
             setattr(self, field.attribute, field.checked(getattr(self, field.attribute)))
@@ -102,6 +112,16 @@ class Settings:
     def sequences(self) -> int:
         """How many of V+, V- and V0 the connection shows."""
         return len(CONNECTIONS) - CONNECTIONS.index(self.connection)
+
+    def lamp_v(self) -> int:
+        """The flickermeter's. Only a household's own voltage tells more than the frequency does:
+        any other may be in kilovolts, per unit, or behind a transformer."""
+        if self.lamp != "auto":
+            return int(self.lamp)
+        volts = 0 if self.connection == "three-wire" else self.nominal_nv // 10**9
+        if self.nominal_hz == 50:
+            return 120 if 100 <= volts < 125 else 230
+        return 230 if 215 <= volts < 235 else 120
 
     def as_dict(self) -> "dict[str, Any]":
         values = {field.attribute: getattr(self, field.attribute) for field in FIELDS}

@@ -15,7 +15,7 @@ from pqmeter.signals import Grid
 from pqmeter_firmware.layout import BRIDGED, GAP
 from pqmeter_firmware.links import frames
 from pqmeter_firmware.output import formats
-from support.quality import SETTINGS, codes, measured, only
+from support.quality import SETTINGS, codes, measured, only, stepped
 
 GRID = Grid()
 
@@ -252,29 +252,16 @@ def test_an_alarm_is_raised_after_its_delay_and_told_again_when_over(bad, kind, 
     assert only(Alarm, measured(volts, **off)) == []
 
 
-def run(stream):
-    meter = firmware_meter(SETTINGS)
-    for sample in stream:
-        if isinstance(sample, int):
-            meter.skip(sample)
-            continue
-        meter.put(*sample)
-        meter.step()
-        while meter.take():
-            pass
-    return meter
-
-
 def test_the_latest_events_are_kept_with_the_one_still_open():
     steps = [(0.1 + 0.05 * n, 1 if n % 2 else 0.5) for n in range(21)]
-    meter = run(codes(signals.sample(stairs(*steps), 1.2)))
+    meter = stepped(codes(signals.sample(stairs(*steps), 1.2)))
     kept = [records.parse(formats.line(event, "json")) for event in meter.latest_events()]
     assert [event.t_s for event in kept] == pytest.approx(np.arange(0.3, 1.11, 0.1), abs=0.011)
     assert [event.duration_s is None for event in kept] == [False] * 8 + [True]
 
 
 def test_a_raised_alarm_is_among_the_latest_events():
-    (alarm,) = run(codes(signals.sample(Grid(neg=6.9), 1.1))).latest_events()
+    (alarm,) = stepped(codes(signals.sample(Grid(neg=6.9), 1.1))).latest_events()
     assert (alarm.kind, alarm.active) == (b"unbalance", True)
 
 
@@ -282,7 +269,7 @@ def test_a_raised_alarm_is_among_the_latest_events():
 def test_the_waveform_around_the_latest_event(gap_at, length):
     signal = stairs((0.1, 0.3), (0.2, 1), (0.5, 1.5), (0.6, 1), grid=Grid(50.4), phases="b")
     stream = codes(signals.sample(signal, 0.9))
-    waveform = run([*stream[:gap_at], 50, *stream[gap_at:]]).waveform
+    waveform = stepped([*stream[:gap_at], 50, *stream[gap_at:]]).waveform
     first = 2000 * waveform.start.seconds + waveform.start.ten_thousandths // 5
     assert (waveform.number, waveform.complete) == (2, True)
     assert (first, waveform.length) == pytest.approx((1000 - 128, length), abs=20)

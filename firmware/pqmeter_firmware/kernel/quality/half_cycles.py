@@ -25,7 +25,7 @@ from ...layout import (
 )
 from ..fixed import SHORT_BITS, at_most
 from ..rings import Words, push_within
-from . import harmonics
+from . import flickermeter, harmonics
 
 Three = tuple[int, int, int]
 Six = tuple[int, int, int, int, int, int]  # A, B and C, then half of AB, BC and CA
@@ -79,12 +79,14 @@ def update(c: HalfCycles, memory: Words, sample: Three, heading: Three) -> None:
     serial = remember(memory, levels)
     squares = squares_of(levels)
     c.sums = added(c.sums, squares)
+    flickermeter.update(memory, squares, serial)
     c.length += WHOLE_SAMPLE
-    c.angle += c.speed
-    if c.angle >= HALF_TURN:
-        c.angle -= HALF_TURN
+    if ends_now(c):
+        c.angle += c.speed - HALF_TURN
         close(c, memory, squares, (*heading, serial))
         move_on(c, memory, serial)
+    else:
+        c.angle += c.speed
     harmonics.add(c.fold, memory, levels, c.angle // FOLD_ANGLE, c.place, c.half_cycles)
 
 
@@ -135,7 +137,8 @@ def close(c: HalfCycles, memory: Words, squares: tuple[int, ...], heading: tuple
         carried = *carried, part
         record = *record, mean(total - part, length)
     c.sums, c.length = carried, beyond  # type: ignore[assignment]
-    fits = push_within(memory, HALF_CYCLES, HALF_CYCLES_MASK, (*record, *c.sequences))
+    record = *record, *c.sequences, *flickermeter.latest(memory)
+    fits = push_within(memory, HALF_CYCLES, HALF_CYCLES_MASK, record)
     c.flags = 0 if fits else BROKEN | SAMPLES_LOST
 
 
