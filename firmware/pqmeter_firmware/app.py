@@ -8,19 +8,32 @@ from .services.instrument import Instrument
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from collections.abc import Callable, Sequence
+
+    from .measuring.quality import Record
+    from .measuring.sampler import Sampler
+    from .settings.board import Setup
+    from .settings.storage import Storage
+
+    # From this turn's record, the connection and the elapsed ms: whether it needs a turn soon.
+    Server = Callable[[Record | None, str, int], bool]
 
 _REST_MS, _BRIEF_REST_MS = 25, 3
 
 
 class App(Instrument):
-    _modbus: "Callable[[Any, str, int], bool] | None" = None
-    _master_waits = False
-
-    def serve_modbus(self, turn: "Callable[[Any, str, int], bool]") -> None:
-        """Before the heap is locked, since a new attribute allocates."""
-        self._modbus, self._master_waits = turn, False
+    def __init__(
+        self,
+        storage: "Storage",
+        sampler: "Sampler",
+        links: "list[Link]",
+        last_reset: str,
+        setup: "Setup | None" = None,
+        servers: "Sequence[Server]" = (),
+    ) -> None:
+        """`setup` is what the storage holds, if that has been loaded already."""
+        super().__init__(storage, sampler, links, last_reset, setup or storage.load())
+        self.servers, self._client_waits = servers, False
 
     def turn(self, elapsed_ms: int) -> bool:
         """Do a little of each job. Returns whether there was any to do."""
@@ -40,17 +53,28 @@ class App(Instrument):
 
     def publish(self, elapsed_ms: int = 0) -> bool:
         record = self.meter.take() if self.is_live else None
-        if self._modbus:
-            self._master_waits = self._modbus(record, self.setup.settings.connection, elapsed_ms)
+        connection, self._client_waits = self.setup.settings.connection, False
+        for serve in self.servers:
+            self._client_waits |= serve(record, connection, elapsed_ms)
         if record:
-            formats.write(record, self.setup.values["format"], self.line)
+            self._print(record)
         busy = record is not None
         for link in self.links:
-            if record and self.line.length:
-                link.publish(self.line)
+            if link.view:
+                link.view.turn(record, elapsed_ms)
             busy |= link.outbox.flush()
         return busy
 
+    def _print(self, record: "Record") -> None:
+        is_written = False
+        for link in self.links:
+            if link.wants(record.type == "reading"):
+                if not is_written:
+                    formats.write(record, self.setup.values["format"], self.line)
+                    is_written = True
+                if self.line.length:
+                    link.publish(self.line)
+
     def rest_ms(self) -> int:
         """A turn costs as much as two interrupts, so it is rare unless a host is at work."""
-        return _BRIEF_REST_MS if self._master_waits or self.host_is_at_work() else _REST_MS
+        return _BRIEF_REST_MS if self._client_waits or self.host_is_at_work() else _REST_MS

@@ -11,7 +11,6 @@ from .chips.interrupt_sampler import InterruptSampler
 from .chips.uart_port import UartPort
 from .links.link import Link
 from .loop import run_forever
-from .measuring.readings import BOUND_NAMES, VALUE_NAMES
 from .settings.board import Setup
 from .settings.storage import Storage
 
@@ -31,18 +30,17 @@ def run() -> None:
     converter = chip.converter(board["converter"])
     sampler = InterruptSampler(chip.timer, converter, chip.rest, chip.has_floats, chip.ram)
     storage = Storage(board["name"], Setup().changed(board["settings"]))
-    links, rtu, saved = [Link("usb", chip.repl)], None, storage.load().values
-    if saved["modbus_unit"]:
-        from . import modbus  # the build keeps this module apart, so it costs nothing while off
+    links, servers, setup = [Link("usb", chip.repl)], [], storage.load()
+    if setup.values["modbus_unit"]:
+        from .modbus import start  # an overlay, so it costs nothing while off
 
-        rtu = modbus.start(saved, board, VALUE_NAMES + BOUND_NAMES)
+        servers.append(start(setup.values, board))
     else:
         links.append(Link("uart", UartPort(**board["uart"])))
-    del board, saved  # or they would hold their heap for as long as the meter runs
+    del board  # or it would hold its heap for as long as the meter runs
     try:
-        app = App(storage, sampler, links, chip.last_reset())
-        if rtu:
-            app.serve_modbus(rtu)
+        app = App(storage, sampler, links, chip.last_reset(), setup, servers)
+        del setup  # likewise, once it has been changed
         gc.threshold(-1)
         # Armed only now: a board that cannot start stays at the REPL, with its traceback.
         watchdog = chip.watchdog(_WATCHDOG_MS)

@@ -84,6 +84,7 @@ def test_the_main_loop_takes_under_a_quarter_of_the_processor(pico):
 
 def test_fifty_kilobytes_stay_free_through_restarts_and_an_injection(pico):
     console = Console(pico.usb)
+    Injector(pico.usb).exchange.identify()  # which loads the code of injection
     before = int(console.values("stats")["free_heap"])
     console.ask("demo on")
     Injector(pico.usb).begin(Settings(10**9, 50, 2000), "json")

@@ -12,7 +12,7 @@ import mpy_cross
 import pqmeter_firmware
 from pqmeter_firmware import front_end, kernel
 
-from . import compiler, constants, linker
+from . import compiler, constants, linker, overlays, parameters
 from .cache import remembered
 from .engines import stateful_entries
 
@@ -27,8 +27,8 @@ PORTS = {
 }
 # A converter's modules, in the package and in its front end, go only to the boards that have it.
 CONVERTERS = ("ads131m03", "esp32_adc", "rp2_adc")
-# Each is linked by itself, so that a board loads a feature only when it is on.
-ROOTS = ("boot", "modbus")
+# A board loads these modules only for as long as it uses them.
+OVERLAYS = ("modbus", "view", "injection", "settings_file")
 
 # A wheel carries boards/ and main.py inside this package; a checkout has them in place.
 _CARRIED = Path(__file__).parent / "carried"
@@ -71,10 +71,16 @@ def package_files(port: str, viper: bool = False) -> dict[str, bytes]:
     return remembered(port + "-viper" * viper, lambda: _compile_package(port, viper))
 
 
-def linked_source(port: str, converter: str, root: str = "boot") -> str:
-    """All the Python that such a board runs for one of the ROOTS, as one module."""
-    others = [name for name in (*CONVERTERS, *ROOTS) if name not in (converter, root)]
-    return linker.linked(_sources(port, others), f"{PACKAGE.name}.{root}", port)
+def linked_source(port: str, converter: str, module: str = "boot") -> str:
+    """All the Python that such a board runs, as the one module `boot` and its OVERLAYS."""
+    return _linked_sources(port, converter)[module]
+
+
+@cache
+def _linked_sources(port: str, converter: str) -> dict[str, str]:
+    sources = _sources(port, [name for name in CONVERTERS if name != converter])
+    source = linker.linked(parameters.with_shared_names(sources), f"{PACKAGE.name}.boot", port)
+    return overlays.split(source, PACKAGE.name, "boot", OVERLAYS)
 
 
 @cache
@@ -84,10 +90,8 @@ def _board_modules(port: str, viper: bool, converter: str) -> dict[str, bytes]:
         return {
             _path("__init__"): cross_compile("__init__", package, PORTS[port][0]),
             **{
-                _path(root): cross_compile(
-                    root, linked_source(port, converter, root), PORTS[port][0], 3
-                )
-                for root in ROOTS
+                _path(name): cross_compile(name, source, PORTS[port][0], 3)
+                for name, source in _linked_sources(port, converter).items()
             },
             _path("front_end"): _translated(
                 "front_end", port, front_end, _dialect(port, viper), front_end_entries(converter)

@@ -7,7 +7,7 @@ from .port import Port
 
 _BACKLOG = 4096
 _WHOLE_BUFFER = f"{LONGEST}s"
-_RUB_OUT = b"\b \b"
+_RUB_OUT, _UP, _ERASE_BELOW = b"\b \b", b"\x1b[A", b"\x1b[J\r"
 
 
 class Outbox:
@@ -24,15 +24,18 @@ class Outbox:
     def send(self, text: bytes, awaited: bool = False) -> None:
         """Queue the lines, or drop and count them if the reader is too far behind."""
         lines = text.replace(b"\n", b"\r\n")
-        if not self._fits(len(lines)):
+        if not self.fits(len(lines)):
             self.dropped_lines += text.count(b"\n")
         else:
             self.buffer[self._end : self._end + len(lines)] = lines
             self._end += len(lines)
             self._awaited |= awaited
 
+    def is_busy(self) -> bool:
+        return self._end > 0
+
     def send_line(self, line: Line) -> None:
-        if not self._fits(line.length + 1):
+        if not self.fits(line.length + 1):
             self.dropped_lines += line.rows
             return
         if self._end + LONGEST <= _BACKLOG:
@@ -43,9 +46,16 @@ class Outbox:
         self._put(13)
         self._put(10)
 
+    def send_rows(self, text: bytes) -> None:
+        """They have their line ends."""
+        if self.fits(len(text) + 1):
+            self.echo(text, len(text))
+        else:
+            self.dropped_lines += 1
+
     def reserve(self, count: int) -> int:
         """Where in `buffer` to write a line that a host awaits. Negative if it has no room."""
-        if not self._fits(count):
+        if not self.fits(count):
             self.dropped_lines += 1
             return -1
         self._end += count
@@ -54,6 +64,9 @@ class Outbox:
 
     def begin_answer(self) -> None:
         self._answer_start, self._dropped_before_answer = self._end, self.dropped_lines
+
+    def has_answer(self) -> bool:
+        return self._end > self._answer_start
 
     def end_answer(self) -> None:
         """An answer goes out whole or not at all."""
@@ -83,6 +96,13 @@ class Outbox:
                 self._put(32)
             self._put(13)
 
+    def erase_rows(self, count: int) -> None:
+        """Those above. A script that keeps what follows the last CR of a line sees none of this."""
+        if count:
+            for _ in range(count):
+                self.echo(_UP, len(_UP))
+            self.echo(_ERASE_BELOW, len(_ERASE_BELOW))
+
     def flush(self) -> bool:
         """Pass on what the port will take now. Returns whether it took any."""
         waiting = self._end - self._start
@@ -93,7 +113,7 @@ class Outbox:
             self._awaited = False
         return taken > 0
 
-    def _fits(self, count: int) -> bool:
+    def fits(self, count: int) -> bool:
         """A busy link never runs empty. So once half has gone, the rest moves to the front."""
         buffer, gone = self.buffer, self._start
         if self._end + count > _BACKLOG and 2 * gone >= self._end:

@@ -8,14 +8,14 @@ from struct import pack_into
 from .. import kernel
 from ..heap import as_bytes
 from ..measuring.clock import UNITS, Time
-from ..measuring.units import words
+from ..measuring.units import PERCENT_DECIMALS, words
 
 LONGEST = 1152
 COLUMNS = 80
 _PIECE_FORMAT = "32s"  # copies as quickly as a slice would, and a slice is an object
 _SENTENCE_BYTES, _SENTENCE_FORMAT = 256, "256s"
 _SPACES = b" " * 32
-_CLEARANCE = 34
+_CLEARANCE = 40
 _POWERS = tuple(10**n for n in range(10))
 _SPACE, _POINT = 32, 46
 
@@ -26,11 +26,12 @@ class Line:
         self.buffer = bytearray(LONGEST)
         self.hint, self.unit = hint, b"V"
         self.rows_to_heading = 0
-        self._newline, self._field = newline, words(2)
+        self.newline, self.columns = newline, COLUMNS
+        self._field = words(2)
         self.clear()
 
     def clear(self) -> None:
-        self.length = self._row_start = 0
+        self.length = self._row_start = self.heading_rows = 0
         self.rows = 1
 
     def contents(self) -> bytes:
@@ -59,15 +60,15 @@ class Line:
             self.length += count
 
     def new_row(self) -> None:
-        self.text(self._newline)
+        self.text(self.newline)
         self._row_start = self.length
         self.rows += 1
 
     def fold(self, indent: int, gap: int = 1) -> None:
         """Break a row that is too long, where it has `gap` spaces together: one or two."""
         buffer = self.buffer
-        while self.length - self._row_start > COLUMNS:
-            at, end = self._row_start + COLUMNS, self.length
+        while self.length - self._row_start > self.columns:
+            at, end = self._row_start + self.columns, self.length
             while buffer[at] != _SPACE or buffer[at + gap - 1] != _SPACE or at + gap >= end:
                 at -= 1
                 if at <= self._row_start + indent:
@@ -100,6 +101,40 @@ class Line:
         self.length = field[0]
         for _ in range(zeros):
             self.text(b"0")
+
+    def figure(
+        self, before: bytes, value: "int | None", decimals: int, width: int = 0, dropped: int = 0
+    ) -> None:
+        """As `number`, or a dash if it is not known."""
+        if before:
+            self.text(before)
+        if value is None:
+            self.spaces(width - 1)
+            self.text(b"-")
+        else:
+            self.number(value, decimals, width, dropped)
+
+    def percent(self, value: "int | None", decimals: int, width: int) -> None:
+        """In five characters, from three decimals or four."""
+        size = (value or 0) // (1 if decimals == PERCENT_DECIMALS else 10)
+        self.figure(b"", value, decimals, width, decimals - (size < 99_995) - (size < 999_950))
+
+    def voltage(self, value: "int | None", decimals: int, scale: int, width: int = 0) -> None:
+        """In six characters, up to the full scale. `scale` is the meter's `volt_decimals`."""
+        shift = self.exponent(scale)
+        decimals += shift
+        self.figure(b"", value, decimals, width, decimals - min(scale + shift - 1, 4))
+
+    def exponent(self, scale: int) -> int:
+        """The power of ten that is taken out of the voltages of a very large or small scale."""
+        return 0 if 0 <= scale <= 6 else (5 - scale) // 3 * 3
+
+    def voltage_unit(self, scale: int) -> None:
+        if self.exponent(scale):
+            self.figure(b"e", self.exponent(scale), 0)
+        if self.unit:
+            self.text(b" ")
+            self.text(self.unit)
 
     def time(self, time: Time, width: int = 0) -> None:
         self.number(time.seconds, 0, width - 5)

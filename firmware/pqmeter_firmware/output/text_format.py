@@ -15,8 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..measuring.quality import Record
 
-HEADING_ROWS = 2
-_BETWEEN_HEADINGS = 18  # rows; so a screen of 24 seldom lacks one
+_HEADING_ROWS = 2
+_PAGE_ROWS = 20  # from one heading to the next, so that a screen of 24 seldom lacks one
 _INDENT = 12
 _PHASES = b"A", b"B", b"C"
 _SEQUENCES = b"  V+ ", b"  V- ", b"  V0 "
@@ -38,40 +38,14 @@ def write(record: "Record", out: Line) -> None:
     out.rows_to_heading = max(0, out.rows_to_heading - out.rows)
 
 
-def volts(value: "int | None", decimals: int, scale: int, width: int, out: Line) -> None:
-    """In six characters, up to the full scale. `scale` is the meter's `volt_decimals`."""
-    shift = _exponent(scale)
-    _value(b"", value, decimals + shift, width, decimals + shift - min(scale + shift - 1, 4), out)
-
-
-def unit(scale: int, out: Line) -> None:
-    """What follows `volts`."""
-    if _exponent(scale):
-        _value(b"e", _exponent(scale), 0, 0, 0, out)
-    if out.unit:
-        out.text(b" ")
-        out.text(out.unit)
-
-
-def percent(value: "int | None", decimals: int, width: int, out: Line) -> None:
-    """In five characters, from three decimals or four."""
-    size = (value or 0) // (1 if decimals == PERCENT_DECIMALS else 10)
-    _value(b"", value, decimals, width, decimals - (size < 99_995) - (size < 999_950), out)
-
-
-def _exponent(scale: int) -> int:
-    """The power of ten that is taken out of the voltages of a very large or small full scale."""
-    return 0 if 0 <= scale <= 6 else (5 - scale) // 3 * 3
-
-
 def _heading(reading: Reading, out: Line) -> None:
     shift, seconds = 0, reading.time.seconds
     while seconds >= 1000:  # the times have outgrown their column
         shift, seconds = shift + 1, seconds // 10
     out.spaces(shift)
-    out.text(b"      time  status   frequency")
-    out.text(b"     V+    u2  rms A  rms B")
-    out.text(b"  rms C   THD flags")
+    out.text(b"      time  status   frequency  ")
+    out.text(b"   V+    u2  rms A  rms B  rms C")
+    out.text(b"   THD flags")
     out.new_row()
     out.text(out.hint)
     out.spaces(28 - len(out.hint))
@@ -79,14 +53,14 @@ def _heading(reading: Reading, out: Line) -> None:
     out.text(b"Hz")
     for column in range(4):
         start = out.length
-        unit(reading.window.volt_decimals, out)
+        out.voltage_unit(reading.window.volt_decimals)
         width, out.length = out.length - start, start
         out.spaces(7 - width)
-        unit(reading.window.volt_decimals, out)
+        out.voltage_unit(reading.window.volt_decimals)
         out.text(b"" if column else b"     %")
     out.text(b" max %")
     out.new_row()
-    out.rows_to_heading = _BETWEEN_HEADINGS + HEADING_ROWS
+    out.rows_to_heading, out.heading_rows = _PAGE_ROWS, _HEADING_ROWS
 
 
 def _reading(reading: Reading, out: Line) -> None:
@@ -97,15 +71,15 @@ def _reading(reading: Reading, out: Line) -> None:
     _start(reading.time, out)
     out.text(status)
     hertz = values[readings.FREQUENCY]
-    _value(b"", hertz, decimals[readings.FREQUENCY], 18 - len(status), 2, out)
-    volts(values[readings.POS], decimals[readings.POS], scale, 7, out)
-    percent(values[readings.U2], decimals[readings.U2], 6, out)
+    out.figure(b"", hertz, decimals[readings.FREQUENCY], 18 - len(status), 2)
+    out.voltage(values[readings.POS], decimals[readings.POS], scale, 7)
+    out.percent(values[readings.U2], decimals[readings.U2], 6)
     worst = None
     for phase in range(3):
-        volts(shown[RMS + phase], scale, scale, 7, out)
+        out.voltage(shown[RMS + phase], scale, scale, 7)
         if (thd := shown[THD + phase]) is not None:
             worst = max(thd, worst or 0)
-    percent(worst, PERCENT_DECIMALS, 6, out)
+    out.percent(worst, PERCENT_DECIMALS, 6)
 
 
 def _start(time: Time, out: Line) -> None:
@@ -120,7 +94,7 @@ def _phrases(record: "Record", out: Line) -> None:
     elif isinstance(record, Alarm):
         _alarm(record, out)
     elif isinstance(record, Frequency):
-        _value(b"frequency  ", record.value, FREQUENCY_DECIMALS, 0, 0, out)
+        out.figure(b"frequency  ", record.value, FREQUENCY_DECIMALS)
         _duration(b" Hz over ", record.duration, out)
     elif isinstance(record, Aggregate):
         _aggregate(record, out)
@@ -136,7 +110,7 @@ def _event(event: Event, out: Line) -> None:
     out.names(event.phases, _PHASES, b"", b" ")
     _voltage(b"  to ", event.extreme, scale, out)
     if event.nominal:
-        _value(b" (", millionths(event.extreme, event.nominal), 4, 0, 3, out)
+        out.figure(b" (", millionths(event.extreme, event.nominal), 4, 0, 3)
         _voltage(b" % of ", event.nominal, scale, out)
         out.text(b")")
     if event.ended:
@@ -144,7 +118,7 @@ def _event(event: Event, out: Line) -> None:
     else:
         out.text(b"  end not seen")
     if event.jump is not None:
-        _value(b"  phase jump ", event.jump, JUMP_DECIMALS, 0, 0, out)
+        out.figure(b"  phase jump ", event.jump, JUMP_DECIMALS)
         out.text(b" deg")
     for n in range(3):
         if event.sequences[n] is not None:
@@ -158,9 +132,9 @@ def _alarm(alarm: Alarm, out: Line) -> None:
     suffix = b" Hz" if alarm.is_frequency else b" %"
     out.text(b"alarm ")
     out.text(alarm.kind)
-    _value(b"  reached ", alarm.extreme, alarm.decimals, 0, 1, out)
+    out.figure(b"  reached ", alarm.extreme, alarm.decimals, 0, 1)
     out.text(suffix)
-    _value(b"  limit ", alarm.limit, alarm.decimals, 0, 1, out)
+    out.figure(b"  limit ", alarm.limit, alarm.decimals, 0, 1)
     out.text(suffix)
     if alarm.ended:
         _duration(b"  over after ", alarm.duration, out)
@@ -176,13 +150,13 @@ def _aggregate(aggregate: Aggregate, out: Line) -> None:
         out.text(name)
         for phase in range(3):
             out.text(b" ")
-            volts(aggregate.value(RMS + phase, column), scale, scale, 0, out)
-        unit(scale, out)
+            out.voltage(aggregate.value(RMS + phase, column), scale, scale)
+        out.voltage_unit(scale)
         out.fold(_INDENT, 2)
     out.text(b"  THD")
     for phase in range(3):
-        _value(b" ", aggregate.value(THD + phase), PERCENT_DECIMALS, 0, 1, out)
-    _value(b" %  u2 ", aggregate.value(U2), PERCENT_DECIMALS, 0, 0, out)
+        out.figure(b" ", aggregate.value(THD + phase), PERCENT_DECIMALS, 0, 1)
+    out.figure(b" %  u2 ", aggregate.value(U2), PERCENT_DECIMALS)
     out.text(b" %")
 
 
@@ -198,8 +172,8 @@ def _harmonics(aggregate: Aggregate, out: Line) -> None:
             if value is not None:
                 highest, known = max(highest, value), True
         if highest >= _NOTABLE:
-            _value(b"  h", n + 2, 0, 0, 0, out)
-            _value(b" ", highest, PERCENT_DECIMALS, 0, 1, out)
+            out.figure(b"  h", n + 2, 0)
+            out.figure(b" ", highest, PERCENT_DECIMALS, 0, 1)
             out.text(b" %")
             out.fold(_INDENT, 2)  # as it goes, since a long rest is slow to move
     if out.length == start:
@@ -208,23 +182,11 @@ def _harmonics(aggregate: Aggregate, out: Line) -> None:
 
 def _voltage(before: bytes, value: "int | None", scale: int, out: Line) -> None:
     out.text(before)
-    volts(value, scale, scale, 0, out)
-    unit(scale, out)
+    out.voltage(value, scale, scale)
+    out.voltage_unit(scale)
 
 
 def _duration(before: bytes, duration: Time, out: Line) -> None:
     out.text(before)
     out.time(duration)
     out.text(b" s")
-
-
-def _value(
-    before: bytes, value: "int | None", decimals: int, width: int, dropped: int, out: Line
-) -> None:
-    if before:
-        out.text(before)
-    if value is None:
-        out.spaces(width - 1)
-        out.text(b"-")
-    else:
-        out.number(value, decimals, width, dropped)

@@ -1,7 +1,7 @@
 """A meter with its settings and its source of samples, as the console and injection control it."""
 
-from .. import heap
-from ..links.link import Link
+from .. import VERSION, heap
+from ..links.link import NO_MEMORY_FOR_FRAME, Link
 from ..measuring.arrays import Arrays
 from ..measuring.meter import Meter, engine_named
 from ..measuring.sampler import DEMO, INJECTED, INPUTS, Sampler
@@ -11,41 +11,44 @@ from ..settings.board import Setup
 from ..settings.storage import Storage
 from ..settings.values import Settings
 from .capture import LONG_CAPTURES, Capture
-from .injection import Injection
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .injection import Injection
 
 HOST_PATIENCE_MS = 10_000  # then an injection or a capture is given up
 
 
 class Instrument:
     def __init__(
-        self, storage: Storage, sampler: Sampler, links: "list[Link]", last_reset: str
+        self, storage: Storage, sampler: Sampler, links: "list[Link]", last_reset: str, setup: Setup
     ) -> None:
         self.storage, self.sampler, self.links = storage, sampler, links
         self.last_reset = last_reset
         self.source = INPUTS
         self.capture: Capture | None = None
         self.is_live = False  # whether its records are published, as an injection's are not
-        self.line = Line(b"\r\n", b"pqmeter: type help")
+        self.line = Line(b"\r\n", b"pqmeter: type help or view")
         self._arrays = Arrays(LONG_CAPTURES if sampler.outlasts_collections else ())
         self._capture = Capture(self._arrays.long_ring)
-        self._injection = Injection(self._meter_for_injection)
+        self._injection: Injection | None = None  # while a host sends frames
         self._silence_ms = HOST_PATIENCE_MS
         self._fault = ""
-        self._adopt(storage.load())
+        self._adopt(setup)
+        if setup.values["format"] == "text":
+            self._greet()
         self._warn(storage.warning)
         self.announce_header()
         self.restart()
 
     def change(self, setup: Setup) -> None:
         """Any change but of the format or the rate starts the measuring again."""
-        before, after = self.setup.values, setup.values
-        for name in after:
-            if after[name] != before[name] and name != "format" and name != "report_rate":
-                with heap.unlocked:
-                    self._restart_with(setup)
-                return
-        self.set_format(after["format"])
-        self.set_rate(after["report_rate"])
+        if self.setup.measures_like(setup):
+            self.set_format(setup.values["format"])
+            self.set_rate(setup.values["report_rate"])
+        else:
+            with heap.unlocked:
+                self._restart_with(setup)
 
     def set_format(self, style: str) -> None:
         self.setup.values["format"] = style
@@ -73,7 +76,7 @@ class Instrument:
     def serve_frame(self, link: Link, frame: "bytes | bytearray") -> None:
         self.hear_host()
         with heap.unlocked:
-            link.outbox.send(self._injection.reply(bytes(frame)), True)
+            link.outbox.send(self._reply(bytes(frame)), True)
         self._resume()
 
     def hear_host(self) -> None:
@@ -86,12 +89,14 @@ class Instrument:
     def announce_header(self) -> None:
         header = formats.header(self.setup.values["format"])
         if header:
-            self._announce(header)
+            self.line.clear()
+            self.line.put(header)
+            self._announce()
 
     def keep_up(self, elapsed_ms: int) -> None:
         self._silence_ms = min(self._silence_ms + elapsed_ms, HOST_PATIENCE_MS)
         if self._silence_ms == HOST_PATIENCE_MS:
-            self._injection.end()
+            self._injection = None
             if self.capture:
                 self.set_capture(False)
         self._resume()
@@ -101,16 +106,29 @@ class Instrument:
             self._warn(self._fault)
 
     def restart(self) -> None:
-        self._injection.end()
+        if self._injection:
+            self._injection.end()
         with heap.unlocked:
             self._stop()
-            self.meter: Meter = Meter(self.setup.settings, arrays=self._arrays)
+            self.meter: Meter = self.new_meter()
             self.meter.demo = self.source == DEMO
             self.sampler.drive(self.meter, self.source, self.setup)
         self.is_live, self.line.rows_to_heading = True, 0
 
+    def new_meter(self) -> Meter:
+        return Meter(self.setup.settings, arrays=self._arrays)
+
+    def _reply(self, frame: bytes) -> bytes:
+        if not self._injection:
+            try:
+                from .injection import Injection  # an overlay
+            except MemoryError:
+                return NO_MEMORY_FOR_FRAME
+            self._injection = Injection(self._meter_for_injection)
+        return self._injection.reply(frame)
+
     def _resume(self) -> None:
-        if not (self.is_live or self._injection.meter):
+        if not (self.is_live or (self._injection and self._injection.meter)):
             self.restart()  # from time zero, since no samples came meanwhile
 
     def _restart_with(self, setup: Setup) -> None:
@@ -121,7 +139,8 @@ class Instrument:
         self.restart()
 
     def _adopt(self, setup: Setup) -> None:
-        self.setup = Setup(dict(setup.values))  # a copy, since its format and rate change in place
+        # Its format and rate change in place, and those of the defaults must not.
+        self.setup = Setup(dict(setup.values)) if setup is self.storage.defaults else setup
         self.decimals = setup.decimals()  # as `get` shows them: making that text allocates
 
     def _load_engine(self, name: str) -> None:
@@ -134,6 +153,9 @@ class Instrument:
         """The next meter takes this one's arrays, and the room of its other objects."""
         self.is_live = False
         self.meter = self.capture = None  # type: ignore[assignment]
+        for link in self.links:
+            if link.view:
+                link.view.forget()
         self.sampler.release()
 
     def _meter_for_injection(self, settings: Settings) -> Meter:
@@ -143,13 +165,21 @@ class Instrument:
         self.sampler.drive(self.meter, INJECTED, self.setup)
         return self.meter
 
+    def _greet(self) -> None:
+        self.line.put("pqmeter ", VERSION)
+        self.line.put(" on ", self.storage.board)
+        self.line.put(". Type help, or view for a full screen.\n")
+        self._announce()
+
     def _warn(self, warning: str) -> None:
         if warning:
-            self._announce("warning: ", warning, "\n")
+            self.line.clear()
+            self.line.put("warning: ", warning)
+            if self.setup.values["format"] == "text":
+                self.line.fold(2)
+            self.line.put("\n")
+            self._announce()
 
-    def _announce(self, first: "str | bytes", second: str = "", third: str = "") -> None:
-        self.line.clear()
-        self.line.put(first, second)
-        self.line.put(third)
+    def _announce(self) -> None:
         for link in self.links:
-            link.outbox.send_line(self.line)
+            link.announce(self.line)

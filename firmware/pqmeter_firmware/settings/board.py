@@ -9,15 +9,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-FORMAT = Choice("format", "the format", ("text", "csv", "json"))
+FORMAT = Choice("format", "the format", ("text", "csv", "json"), ("table", "csv", "jsonl"))
+MAX_RATE = 60  # what the main loop can print
+RATE = Number("rate", "report_rate", "the report rate", 0, 1, MAX_RATE)
 MODBUS_FIELDS = (  # these take effect at the next power-up
     Number("modbus_unit", "modbus_unit", "modbus_unit", 0, 0, 247),
     Choice("modbus_baud", "modbus_baud", (9600, 19200, 38400, 57600, 115200)),
     Choice("modbus_parity", "modbus_parity", ("even", "odd", "none")),
 )
-FIELDS = METER_FIELDS + (FORMAT,) + tuple(calibration.FIELDS) + MODBUS_FIELDS
-MAX_RATE = 60  # what the main loop can print
-_TOO_OFTEN = f"on a board, the rate must be a whole number from 1 to {MAX_RATE}"
+FIELDS: "tuple[Field, ...]" = tuple(
+    RATE if each.name == RATE.name else each for each in METER_FIELDS
+)
+FIELDS += (FORMAT,) + tuple(calibration.FIELDS) + MODBUS_FIELDS
 NO_SUCH_SETTING = "there is no such setting; `get` lists them"
 
 
@@ -34,16 +37,22 @@ class Setup:
             **calibration.DEFAULTS,
         )
         self.settings = Settings(**{f.attribute: self.values[f.attribute] for f in METER_FIELDS})
-        if self.settings.report_rate > MAX_RATE:
-            raise ValueError(_TOO_OFTEN)
+        RATE.checked(self.settings.report_rate)
 
     def objection(self, setting: Field, value: "Any") -> str:
         """Why the rest does not allow this value, if it does not. It allocates nothing."""
         values = self.values
         before, values[setting.attribute] = values[setting.attribute], value
-        objection = _TOO_OFTEN if values["report_rate"] > MAX_RATE else conflict(values)
+        objection = conflict(values)
         values[setting.attribute] = before
         return objection
+
+    def measures_like(self, other: "Setup") -> bool:
+        """Whether they differ in no more than the format and the rate. It allocates nothing."""
+        for name in self.values:
+            if self.values[name] != other.values[name] and name not in ("format", "report_rate"):
+                return False
+        return True
 
     def changed(self, texts: "dict[str, str]") -> "Setup":
         """With the named settings read from text."""

@@ -36,10 +36,13 @@ class Field:
 
 
 class Choice(Field):
-    def __init__(self, name: str, label: str, options: "tuple[Any, ...]") -> None:
+    def __init__(
+        self, name: str, label: str, options: "tuple[Any, ...]", synonyms: "tuple[str, ...]" = ()
+    ) -> None:
+        """`synonyms` has another word for each option, if it has any."""
         words = options if isinstance(options[0], str) else tuple(str(x) for x in options)
         super().__init__(name, name, label, ", ".join(words[:-1]) + " or " + words[-1])
-        self._options, self._words = options, words
+        self._options, self._words = options, words + synonyms if synonyms else words
 
     def checked(self, value: object) -> "Any":
         if value not in self._options:
@@ -49,7 +52,7 @@ class Choice(Field):
     def read(self, text: bytearray) -> "Any":
         for n in range(len(self._words)):
             if text == as_bytes(self._words[n]):
-                return self._options[n]
+                return self._options[n % len(self._options)]
         return None
 
 

@@ -10,7 +10,7 @@ from .exchange import Transport
 
 PATIENCE_S = 2.0  # for the echo of a command
 TRIES = 3  # opening the port restarts some boards
-_CLEAR_LINE = b"\x15\r"
+CLEAR_LINE = b"\x15\r"  # before a command, it also tells the board that a program is asking
 _LONGEST_LINE = 8192
 
 
@@ -29,7 +29,7 @@ class Console:
     def ask(self, command: str, patience_s: float = PATIENCE_S) -> list[str]:
         """The lines of its answer. Live lines that come meanwhile are kept for `lines`."""
         for _ in range(TRIES):
-            self.transport.write(_CLEAR_LINE + command.encode() + b"\r")
+            self.transport.write(CLEAR_LINE + command.encode() + b"\r")
             try:
                 return self._answer(command, patience_s)
             except TimeoutError:
@@ -62,6 +62,11 @@ class Console:
             self._receive()
         lines, self._live = [*self._live, *self._unread], []
         self._unread.clear()
+        return lines
+
+    def lines_before_answer(self) -> list[bytes]:
+        """Of those that `lines` would give, the ones that came before the last command's echo."""
+        lines, self._live = self._live, []
         return lines
 
     def _answer(self, command: str, patience_s: float) -> list[str]:

@@ -7,16 +7,21 @@ from ..errors import DeviceError
 from . import connect
 from .console import Console
 from .discovery import find_board
+from .exchange import Transport
 from .local_board import LocalBoard
 
 SIMULATED = ("reference", "micropython", "emulator")
+
+
+def transport_to(device: str) -> Transport:
+    return LocalBoard() if device == "reference" else connect(device)
 
 
 @contextmanager
 def opened_console(device: str | None) -> Iterator[Console]:
     """With no device, the one board on USB. A simulated one measures its built-in signal."""
     device = device or find_board()
-    with closing(LocalBoard() if device == "reference" else connect(device)) as transport:
+    with closing(transport_to(device)) as transport:
         console = Console(transport)
         if device in SIMULATED:
             console.ask("demo on")

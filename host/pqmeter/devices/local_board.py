@@ -5,7 +5,8 @@ import time
 from pqmeter_firmware.app import App
 from pqmeter_firmware.links.link import Link
 from pqmeter_firmware.links.port import Port
-from pqmeter_firmware.measuring.sampler import DEMO, PolledSampler, Sampler
+from pqmeter_firmware.measuring.meter import Meter
+from pqmeter_firmware.measuring.sampler import PolledSampler, Sampler
 from pqmeter_firmware.settings.board import Setup
 from pqmeter_firmware.settings.storage import NoStorage
 
@@ -28,12 +29,9 @@ class _Pipe(Port):
 
 
 class _QuickApp(App):
-    def restart(self) -> None:
+    def new_meter(self) -> Meter:
         """With the reference's kernel: the same numbers, several times sooner."""
-        super().restart()
-        self.meter = firmware_meter(self.setup.settings)
-        self.meter.demo = self.source == DEMO
-        self.sampler.drive(self.meter, self.source, self.setup)
+        return firmware_meter(self.setup.settings)
 
 
 class LocalBoard:

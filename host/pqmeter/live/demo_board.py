@@ -27,7 +27,7 @@ _LOAD_S = range(50, 62)  # a large single-phase load
 
 
 def demo_board() -> LocalBoard:
-    """Its grid is what `demo on` gives, so that every record is flagged as not measured."""
+    """Every record is flagged as not measured."""
     volts = {"full_scale_v": str(demo_grid.FULL_SCALE_V), "nominal_v": str(demo_grid.NOMINAL_V)}
     return LocalBoard(Setup().changed(volts), _GridSampler())
 
@@ -35,6 +35,7 @@ def demo_board() -> LocalBoard:
 class _GridSampler(PolledSampler):
     def drive(self, meter: Meter, source: str, setup: Setup) -> None:
         super().drive(meter, source, setup)
+        meter.demo = True  # `demo off` does not make this grid real
         self._samples = signals.sample(lambda t: _grid(int(t * _STEPS_IN_A_SECOND)), _YEAR_S)
 
     def poll(self, elapsed_ms: int) -> None:

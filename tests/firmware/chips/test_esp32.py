@@ -23,10 +23,10 @@ HZ, PEAK_V, CONVERTER_PPM = 49.9, 1.0, 50
 
 
 @cache
-def linked(board):
+def linked(board, module):
     """The very program that the board gets, but compiled for this computer."""
-    source = bundle.linked_source("esp32", "ads131m03" if "ads131m03" in board else "esp32_adc")
-    return bundle.cross_compile("boot", source, "x64")
+    converter = "ads131m03" if "ads131m03" in board else "esp32_adc"
+    return bundle.cross_compile(module, bundle.linked_source("esp32", converter, module), "x64")
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def simulate(unix_port, tmp_path):
         shutil.copy(ads131m03_model.__file__, tmp_path)
         files = bundle.package_files("unix") | {
             "board.json": json.dumps(board_description(board)).encode(),
-            "pqmeter_firmware/boot.mpy": linked(board),
+            **{f"pqmeter_firmware/{x}.mpy": linked(board, x) for x in ("boot", *bundle.OVERLAYS)},
         }
         for name, contents in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -115,6 +115,16 @@ def test_the_console_works_with_the_heap_locked(simulate):
     noise = b"".join(command.encode() + b"\r" * 900 for command in typed)
     _, facts = simulate("esp32_adc", 3, noise=noise)
     assert (facts["answers"], facts["lost_samples"]) == (len(typed) + 2, "0")
+    assert b"memory" not in facts["shown"]
+
+
+def test_the_view_and_a_kept_answer_allocate_nothing(simulate):
+    typed = b"1", b"2", b"4", b"5", b"3", *[b""] * 5, b"get\r"
+    noise = b"".join(keys + b"\r" * 4000 for keys in typed)
+    _, facts = simulate("esp32_adc", 4, noise=noise, commands=b"view\r")
+    for shown in b"Unbalance", b"Line voltage", b"order", b"no events yet", b"\x1b[A":
+        assert shown in facts["shown"]
+    assert (facts["lost_samples"], facts["dropped_lines_usb"]) == ("0", "0")
     assert b"memory" not in facts["shown"]
 
 

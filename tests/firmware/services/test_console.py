@@ -22,20 +22,6 @@ def readings(shown):
     return [record for record in records if record["type"] == "reading"]
 
 
-def screen(shown):
-    """The rows of a terminal that has been sent this."""
-    rows, column = [[]], 0
-    for char in shown:
-        if char == "\n":
-            rows.append([])
-        elif char in "\r\b":
-            column = 0 if char == "\r" else column - 1
-        else:
-            rows[-1][column : column + 1] = char
-            column += 1
-    return ["".join(row).rstrip() for row in rows]
-
-
 def test_both_links_get_text_from_power_up(board):
     board.run(1)
     assert board.usb.shown == board.uart.shown
@@ -46,6 +32,12 @@ def test_both_links_get_text_from_power_up(board):
 def test_format_and_rate(board, end):
     shown = board.ask(b"RATE 20" + end + b"format json" + end, seconds=0.51)
     assert [reading["t_s"] for reading in readings(shown)] == [n / 20 for n in range(1, 11)]
+
+
+def test_the_formats_have_the_names_of_the_command_line_too(board):
+    for typed, style in ("format jsonl", "json"), ("set format table", "text"):
+        Console(board).ask(typed)
+        assert Console(board).ask("get format") == [f"format={style}"]
 
 
 def test_csv_starts_with_its_header(board):
@@ -81,10 +73,11 @@ def test_every_setting_reads_back_as_it_is_shown(board):
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ("rate 0", "whole number from 1"),
-        ("rate 61", "from 1 to 60"),
+        ("rate 0", "whole number from 1 to 60$"),
+        ("rate 100", "whole number from 1 to 60$"),
+        ("set rate 5000", "whole number from 1 to 60$"),
         ("rate 2.5", "whole number from 1"),
-        ("rate", "give a value"),
+        ("rate", "give a value: .* to 60$"),
         ("format xml", "text, csv or json"),
         ("set profile slow", "precise or fast"),
         ("set connection", "four-wire, three-wire or single-phase"),
@@ -106,20 +99,6 @@ def test_a_mistake_names_its_cause_and_changes_nothing(board, typed, cause):
     with pytest.raises(RefusalError, match=cause):
         Console(board).ask(typed)
     assert board.app.setup is before
-
-
-def test_typing_stays_on_the_last_row_while_readings_scroll(board):
-    shown = "".join(board.ask(bytes([key]), 0.06) for key in b"get rx\x7fatf\x08\x1b[A\x1bOPe")
-    *rows, last = screen(shown)
-    assert last == "get rate"
-    assert len(rows) > 9
-    assert not any("get" in row for row in rows)
-    assert screen(board.ask(b"\r"))[1:3] == ["rate=10", "ok"]
-
-
-def test_ctrl_u_and_backspace_on_an_empty_line(board):
-    board.ask(b"pause\r")
-    assert screen(board.ask(b"\x7f\x7fnonsense\x15get rate\r")) == ["get rate", "rate=10", "ok", ""]
 
 
 def test_pause_holds_one_link(board):

@@ -82,11 +82,12 @@ def test_a_capture_cannot_take_the_ring_of_an_injection():
 
 def test_an_answer_with_no_room_is_dropped_whole():
     board = Board()
+    board.run(0.01)
     board.usb.bytes_a_turn = 0
-    board.ask(b"pause\r" + b"help\r" * 6, 0.1)
+    board.ask(b"pause\r" + b"help\r" * 8, 0.1)
     board.usb.bytes_a_turn = 10_000
     shown = board.ask(b"")
-    assert 0 < shown.count("this list") == shown.count("Ctrl-C") == shown.count("ok\r\n") - 1 < 6
+    assert 0 < shown.count("full screen") == shown.count("Ctrl-C") == shown.count("ok\r\n") - 1 < 8
 
 
 @pytest.fixture(scope="module")

@@ -24,7 +24,7 @@ class Wire(Bus):
     def __init__(self):
         self.board = Board()
         registers = Registers(b"bench", b"1.0", b"42", UNIT)
-        self.board.app.serve_modbus(RtuServer(self, UNIT, registers, VALUE_NAMES).turn)
+        self.board.app.servers = [RtuServer(self, UNIT, registers, VALUE_NAMES).turn]
         self._unread = self._sent = b""
 
     def exchange(self, data):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from littlefs import LittleFS, UserContext
 
 from pqmeter.devices.console import Console
-from pqmeter_firmware.settings import storage
+from pqmeter_firmware.settings import settings_file, storage
 from pqmeter_firmware.settings.board import Setup
 from support.bench_board import Board
 
@@ -41,9 +41,9 @@ class Flash(UserContext):
 
 def on_littlefs(flash, monkeypatch):
     volume = LittleFS(flash, block_size=4096, block_count=16, prog_size=256)
-    monkeypatch.setattr(storage, "open", volume.open, raising=False)
+    monkeypatch.setattr(settings_file, "open", volume.open, raising=False)
     monkeypatch.setattr(
-        storage, "os", types.SimpleNamespace(stat=volume.stat, rename=volume.rename)
+        settings_file, "os", types.SimpleNamespace(stat=volume.stat, rename=volume.rename)
     )
     return storage.Storage("bench", Setup())
 
@@ -98,7 +98,7 @@ def test_a_file_that_cannot_be_used_gives_defaults_and_a_warning_and_is_kept(
 ):
     (tmp_path / "settings.txt").write_bytes(contents)
     board = Board(folder=tmp_path)
-    assert cause in board.ask(b"").splitlines()[0]
+    assert cause in " ".join(board.ask(b"").split())
     assert board.app.setup.values == board.app.storage.defaults.values
     console = Console(board)
     assert cause in console.ask("info")[1]

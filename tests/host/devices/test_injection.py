@@ -124,6 +124,7 @@ def test_firmware_of_another_release_is_named(monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(frames, "RELEASE", "pqmeter 0.0.9 (protocol 2)")
         board = Board()
+        board.ask(frames.encode(0, frames.IDENTIFY))  # it reads that only now
     with pytest.raises(DeviceError, match=r"wrong firmware version: .* has pqmeter 0\.0\.9"):
         list(Injector(board).run(SAMPLES, Settings(10**9), "json"))
     assert board.sampler.live
