@@ -68,6 +68,7 @@ bench: image
 bench-host: $(VENV)/installed-dev
 	$(BIN)/python tools/bench/recordings.py
 	$(BIN)/python tools/bench/week_report.py
+	$(BIN)/python tools/bench/log_size.py
 
 bench-gateway: $(VENV)/installed-dev
 	@cd tools && ../$(BIN)/python -m bench.gateway $(BENCH_FLAGS)

@@ -1,11 +1,11 @@
 """The files of a log: its lines, plain or compressed, and its rotated parts.
 
-docs/monitor.md describes them. `live/log_file.py` writes them.
+docs/monitor.md describes them. `live/log_storage.py` writes them.
 """
 
 import codecs
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +19,9 @@ _PENDING_HEADER = re.compile(rb"# pqmeter pending (\d+) after (\d+) ([0-9a-f]*)\
 _ENDING_BYTES = 64
 
 
-def lines(path: Path, advance: Callable[[int], None] = lambda _: None) -> Iterator[bytes]:
+def lines(
+    path: Path, advance: Callable[[int], None] = lambda _: None
+) -> Generator[bytes, None, None]:
     """Those of one file, with their ends; `-` is standard input. UTF-16 comes as UTF-8.
 
     A file that was cut short gives all that it holds. `advance` is told of the bytes that are

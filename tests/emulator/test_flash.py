@@ -44,7 +44,7 @@ def test_it_stops_a_running_meter_copies_what_differs_and_keeps_the_settings(
     assert len(openings) == 1  # each may reset an ESP32
     assert "copied and verified pqmeter.pack, board.json\n" in said  # and not main.py
     assert "running: pqmeter=" in said
-    assert "they are for another kind of board" in said
+    assert "they are for another kind of board" in " ".join(said.split())
     assert files_on(pico) == {**installed_files("pico_ads131m03"), "settings.txt": saved}
 
 

@@ -5,15 +5,22 @@ from pathlib import Path
 
 import click
 
+from pqmeter_firmware.output.formats import TEXT_STYLES
 from pqmeter_firmware.settings.values import Settings
 
-from .. import analysis, blocks, devices
+from .. import analysis, blocks, devices, records
+from ..devices import compiled
+from ..live.summary import Summary
+from ..live.text import describe
 from ..recordings import Recording
+from ..terminal import folded
 from . import options
 from .file_options import FILE, overridden, with_file_options, with_thresholds
 from .output import print_result, tell, with_progress
 
 LOCK_TIME_S = {"precise": 0.03, "fast": 0.06}
+
+_PHASES, _LINES = ("A", "B", "C"), ("AB", "BC", "CA")
 
 
 @click.command()
@@ -24,29 +31,61 @@ LOCK_TIME_S = {"precise": 0.03, "fast": 0.06}
 @options.profile
 @options.engine
 @options.output_format
+@click.option("--summary", "is_brief", is_flag=True, help="Print only the events and the summary.")
 @options.device
 def analyze(
     file: Path,
     file_options: analysis.FileOptions,
     output_format: str | None,
+    is_brief: bool,
     device: str,
     **meter_options: int | str,
 ) -> None:
-    """Print readings and events from a COMTRADE, CSV or WAV file; - is standard input."""
+    """Print readings, events and a summary from a recording.
+
+    FILE is COMTRADE, CSV, WAV or one of several other formats; - is standard input.
+    """
+    is_for_people = output_format in (None, "table")
+    if is_brief and not is_for_people:
+        raise click.UsageError(f"--summary is text for people; leave out --format {output_format}")
     waveform = analysis.prepare(file, file_options)
     settings = overridden(waveform.settings, **meter_options)
     measured = with_progress(waveform.blocks(), waveform.length, blocks.length)
-    style = options.STYLES[output_format or "table"]
+    unit = "V" if waveform.recording.settings else waveform.recording.unit  # a capture is in volts
+    summary = Summary(unit, _LINES if settings.connection == "three-wire" else _PHASES)
 
     locked = False
     with closing(measured), devices.opened(device) as run:
         for note in waveform.notes:
             tell(note)
+        style = "json" if is_brief else _style(output_format or "table", unit)
         for line in run(blocks.BlockStream(measured), settings, style):
-            print_result(line)
             locked = locked or b"locked" in line
+            if is_brief:
+                summary.add(record := records.parse(line))
+                _print_event(record, unit)
+            else:
+                print_result(line)
+    if is_for_people:
+        if not is_brief:  # the text is rounded, and every device gives the same records
+            for line in compiled.run(waveform.codes(), settings, "json"):
+                summary.add(records.parse(line))
+        print_result("\n".join(["", *summary.lines(), ""]).encode())
     if not locked:
         tell(f"warning: no reading is locked: {_why_unlocked(waveform.recording, settings)}")
+
+
+def _style(output_format: str, unit: str) -> str:
+    """The meter's text has a style for each unit that it knows, and one for no unit."""
+    if output_format != "table" or unit.upper() == "V":
+        return options.STYLES[output_format]
+    style = "text:kV" if unit.upper() == "KV" else f"text:{unit}"
+    return style if style in TEXT_STYLES else "text:"
+
+
+def _print_event(record: records.Record | None, unit: str) -> None:
+    if isinstance(record, records.Event | records.Alarm):
+        print_result(folded(describe(record, unit), f"{record.t_s:8.4f} s  ").encode() + b"\n")
 
 
 def _why_unlocked(recording: Recording, settings: Settings) -> str:

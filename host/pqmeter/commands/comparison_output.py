@@ -14,23 +14,28 @@ from ..comparison.experiments.experiment import Below
 from ..comparison.experiments.runner import Result
 from ..comparison.output.tables import Table, of_experiment
 from ..spreadsheets import csv_text
+from ..terminal import WIDTH, printable
 from .output import print_result
 
-WIDE_ENOUGH = 1000  # a cell that was cut or folded to fit would be misread
+WIDE_ENOUGH = 1000  # no longer used, but released
 
 
 def print_table(table: Table) -> None:
-    def printable(text: str) -> str:
-        return "".join(char if char.isprintable() else " " for char in text)
-
-    laid_out = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+    """Only the first two columns, which hold words, may be folded to fit."""
+    laid_out = rich.table.Table(
+        box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False
+    )
     for index, header in enumerate(table.headers):
+        is_number = index in table.numbers
         laid_out.add_column(
-            printable(header), justify="right" if index in table.numbers else "left"
+            printable(header),
+            justify="right" if is_number else "left",
+            no_wrap=is_number or index > 1,
+            overflow="fold",
         )
     for row in table.rows:
         laid_out.add_row(*row)
-    _print(laid_out, width=WIDE_ENOUGH)
+    _print(laid_out)
     print_result(b"\n")
 
 
@@ -86,9 +91,9 @@ def _flattened(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield key, value
 
 
-def _print(what: rich.table.Table | str, style: str = "", width: int | None = None) -> None:
+def _print(what: rich.table.Table | str, style: str = "") -> None:
     """As UTF-8, whatever the locale; and names from a file are not markup."""
-    console = Console(width=width, markup=False, highlight=False, emoji=False)
+    console = Console(width=WIDTH, markup=False, highlight=False, emoji=False)
     with console.capture() as captured:
         console.print(what, style=style)
     print_result(captured.get().encode())

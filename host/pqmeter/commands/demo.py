@@ -7,14 +7,17 @@ from collections.abc import Iterable
 import click
 from rich.console import Console
 from rich.live import Live
+from rich.text import Text
 
 from pqmeter_firmware.settings.values import SIMULATED
 
 from .. import devices, signals
 from ..live import demo_grid
-from ..live.view import LiveView, describe
+from ..live.text import describe
+from ..live.view import LiveView
 from ..records import Reading, Record, parse
 from ..scaling import quantise, settings_for
+from ..terminal import folded
 from . import options
 from .output import print_result
 
@@ -60,9 +63,10 @@ def _watch(console: Console, records: Iterable[Record | None], nominal_hz: int) 
     started = time.monotonic()
     with Live(console=console, refresh_per_second=10) as live:
         for record in records:
+            view.note(record)
             if isinstance(record, Reading):
                 time.sleep(max(0, started + record.t_s - time.monotonic()))
                 caption, truth = demo_grid.scene(record.t_s, nominal_hz)
                 live.update(view.show(record, truth, caption))
             elif record and (words := describe(record)):
-                console.print(f"{record.t_s:6.2f} s  {words}", markup=False, highlight=False)
+                console.print(Text(folded(words, f"{record.t_s:6.2f} s  ")))

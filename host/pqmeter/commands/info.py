@@ -10,6 +10,7 @@ from ..recordings import Recording, opened, read_source
 from ..recordings.channels import naming
 from ..recordings.channels.choice import Choice, as_option
 from ..recordings.source import Channel
+from ..terminal import folded
 from .file_options import FILE, rate, reading_bar
 from .output import print_result, tell
 
@@ -49,7 +50,7 @@ def _times(recording: Recording) -> Iterator[tuple[str, str]]:
     if recording.nominal_hz:
         yield "nominal", f"{recording.nominal_hz} Hz"
     if recording.settings:
-        yield "settings", ", ".join(f"{k} {v}" for k, v in recording.settings.as_dict().items())
+        yield "settings", ", ".join(f"{k}={v}" for k, v in recording.settings.as_dict().items())
     timeline = [section for section in recording.timeline if section.rate_hz]
     for section in timeline[:MOST_SECTIONS]:
         count = section.stop - section.first
@@ -66,5 +67,4 @@ def _times(recording: Recording) -> Iterator[tuple[str, str]]:
 
 def _show(facts: Sequence[tuple[str, str]]) -> None:
     for label, text in facts:
-        printable = "".join(char if char.isprintable() else " " for char in text)
-        print_result(f"{label:<12} {printable}".rstrip().encode() + b"\n")
+        print_result(folded(text, f"{label:<12} ").encode() + b"\n")

@@ -2,24 +2,30 @@
 
 import json
 import math
+import signal
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, suppress
+from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import click
 from rich.console import Console
 from rich.live import Live
+from rich.text import Text
 
 from .. import records
-from ..live.view import LiveView, describe
+from ..devices.live import opened_console
+from ..live import text
+from ..live.log_file import CSV_HEADER, LogFile, Rotation, csv_line, json_line
+from ..live.monitor import Entry, watch
+from ..live.view import LiveView
+from ..live.waveforms import session_with_waveforms
 from ..records import Reading
 from . import options
 from .output import print_result, tell
-
-Entry = dict[str, Any]
 
 
 @click.command()
@@ -28,7 +34,14 @@ Entry = dict[str, Any]
     "--log",
     type=click.Path(path_type=Path, dir_okay=False),
     metavar="FILE",
-    help="Add every record to this file: CSV if it is named .csv, else JSON lines.",
+    help="Add every record to this file: CSV if it is named .csv, else JSON lines. "
+    "A further .xz or .gz compresses it.",
+)
+@click.option(
+    "--rotate",
+    type=Rotation.parse,
+    metavar="WHEN",
+    help="Start a new part of the log: daily, hourly, or at a size such as 50MB.",
 )
 @options.board_report_rate
 @options.output_format
@@ -36,6 +49,7 @@ Entry = dict[str, Any]
 def monitor(
     device: str | None,
     log: Path | None,
+    rotate: Rotation | None,
     report_rate: int | None,
     output_format: str | None,
     seconds: float | None,
@@ -44,14 +58,19 @@ def monitor(
 
     A terminal gets a live view. A pipe, or --format, gets plain lines.
     """
-    # Slow to load, and other commands seldom need them.
-    from ..devices.live import opened_console
-    from ..live.monitor import watch
-
-    console = Console()
-    watched = watch(lambda: opened_console(device), report_rate)
-    with suppress(KeyboardInterrupt), closing(watched):
-        entries = _logged(_for(seconds or math.inf, watched), log)
+    if rotate and not log:
+        raise click.UsageError("--rotate needs --log")
+    console, log_file = Console(), LogFile(log, rotate) if log else None
+    follow = session_with_waveforms if log_file and not log_file.is_csv else None
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        # A service manager's stop is then as clean as Ctrl-C.
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        stack.callback(signal.signal, signal.SIGTERM, before)
+        watched = watch(lambda: opened_console(device), report_rate, follow)
+        stack.callback(watched.close)
+        if log_file:
+            stack.callback(log_file.close)
+        entries = _logged(_for(seconds or math.inf, watched), log_file)
         if output_format or not (sys.stdout.isatty() and console.is_interactive):
             _print(entries, output_format or "table")
         else:
@@ -69,43 +88,47 @@ def _for(seconds: float, entries: Iterable[Entry | None]) -> Iterator[Entry]:
             yield entry
 
 
-def _logged(entries: Iterable[Entry], path: Path | None) -> Iterator[Entry]:
-    from ..live.log_file import LogFile
-
-    if path is None:
-        yield from entries
-        return
-    with closing(LogFile(path)) as log:
-        for entry in entries:
+def _logged(entries: Iterable[Entry], log: LogFile | None) -> Iterator[Entry]:
+    for entry in entries:
+        if log:
             log.write(entry)
+        if entry["type"] != "waveform":
             yield entry
 
 
 def _print(entries: Iterable[Entry], style: str) -> None:
-    from ..live.log_file import CSV_HEADER, csv_line, json_line
-
-    header = CSV_HEADER if style == "csv" else ""
+    header, lines = CSV_HEADER if style == "csv" else "", text.Lines()
     for entry in entries:
         if news := _news(entry):
             tell(news)
-        if style != "table":
-            text, header = header + (csv_line if style == "csv" else json_line)(entry), ""
-            print_result(text.encode())
-        elif words := describe(records.parse(json.dumps(entry))):
-            print_result(f"{entry['time']}  {words}\n".encode())
+        if style == "table":
+            print_result(lines.of(_record(entry), datetime.fromisoformat(entry["time"])).encode())
+        else:
+            print_result((header + (csv_line if style == "csv" else json_line)(entry)).encode())
+            header = ""
 
 
 def _show(entries: Iterable[Entry], console: Console, caption: str) -> None:
-    view = LiveView("pqmeter", console.options.ascii_only)
+    new_view = partial(LiveView, "pqmeter", console.options.ascii_only)
+    view = new_view()
     with Live(console=console, refresh_per_second=10) as live:
         for entry in entries:
-            record = records.parse(json.dumps(entry))
+            view.note(record := _record(entry))
             if isinstance(record, Reading):
                 live.update(view.show(record, None, caption))
-            elif words := _news(entry) or describe(record):
-                if entry["type"] == "gap":
-                    live.update("Waiting for the board")  # the last values are out of date
-                console.print(f"{entry['time']}  {words}", markup=False, highlight=False)
+            elif words := _news(entry) or text.describe(record):
+                if entry["type"] == "gap":  # the last values are out of date
+                    view = new_view()
+                    live.update("Waiting for the board")
+                console.print(Text(text.timed(words, datetime.fromisoformat(entry["time"]))))
+
+
+def _record(entry: Entry) -> records.Record | None:
+    """Noise on the link can take a field away, and must not end a week's log."""
+    try:
+        return records.parse(json.dumps(entry))
+    except ValueError:
+        return None
 
 
 def _news(entry: Entry) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+from ..terminal import folded, printable
+
 T = TypeVar("T")
 
 
@@ -13,10 +15,11 @@ def print_result(line: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def tell(message: str) -> None:
-    """As one line, even if a name from a file holds line ends or escape codes."""
-    printable = "".join(char if char.isprintable() else " " for char in message)
-    sys.stderr.write(f"pqmeter: {printable}\n")  # in one piece, since threads may tell at once
+def tell(message: str, fold: bool = True) -> None:
+    """An error stays one line, for scripts. Anything else is folded to fit a terminal."""
+    fold = fold and not message.startswith("error: ")
+    text = folded(message, "pqmeter: ") if fold else f"pqmeter: {printable(message)}"
+    sys.stderr.write(f"{text}\n")  # in one piece, since threads may tell at once
 
 
 def with_progress(

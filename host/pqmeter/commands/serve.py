@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import threading
 import webbrowser
 from contextlib import suppress
@@ -17,7 +18,7 @@ from .output import tell
 class _Teller(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):  # the log may be on the disk that is full
-            tell(self.format(record))
+            tell(self.format(record), fold=sys.stderr.isatty())  # a journal's entry is a line
 
 
 @click.command()

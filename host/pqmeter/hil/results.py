@@ -93,11 +93,6 @@ class Report:
         )
 
 
-def printable(text: str) -> str:
-    """A name from a file may hold escape codes, which neither a terminal nor XML should get."""
-    return "".join(char if char.isprintable() else " " for char in text)
-
-
 def number(value: float) -> str:
     """An error is infinite if the meter gave no value, and a time if it never came."""
     if not math.isfinite(value):

@@ -21,6 +21,7 @@ _MOST_DRIFT = 0.002  # of a board's clock
 _LATEST_S = 4  # a reading that seems later shows that the computer's clock was changed
 
 Entry = dict[str, Any]  # a record, with its `time`
+Follow = Callable[[Console, int | None], Iterator[Entry | None]]
 
 
 class _Restarted(DeviceError):
@@ -28,17 +29,20 @@ class _Restarted(DeviceError):
 
 
 def watch(
-    open_console: Callable[[], AbstractContextManager[Console]], report_rate: int | None = None
+    open_console: Callable[[], AbstractContextManager[Console]],
+    report_rate: int | None = None,
+    follow: Follow | None = None,
 ) -> Generator[Entry | None, None, None]:
     """Never ends. Each connection begins with a `connection` entry, and a `gap` ends it.
 
     None says only that time has passed. A board that is missing at the start is an error.
+    `follow` stands in for `session`.
     """
     connected = seen = False
     while True:
         try:
             with open_console() as console:
-                for entry in session(console, report_rate):
+                for entry in (follow or session)(console, report_rate):
                     connected, seen = connected or bool(entry), seen or bool(entry)
                     yield entry
         except DeviceError as error:

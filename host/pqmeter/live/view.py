@@ -1,20 +1,26 @@
-"""The latest reading with its trends, as one panel for a terminal."""
+"""The latest values with their trends, as one panel that fits a terminal of 80 by 24."""
 
+import cmath
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 
+from rich.console import Group
 from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from ..records import Alarm, Event, Reading, Record
+from ..records import Flicker, Harmonics, Reading, Record
 from ..signals import Grid
+from ..terminal import WIDTH, printable
+from . import diagrams
+from .diagrams import BARS
+from .text import number
 
 TREND_LENGTH = 22
-BARS = "▁▂▃▄▅▆▇█"
 ASCII_BARS = "_.-~^"
 STATUS_COLOURS = {"locked": "green", "acquiring": "yellow", "no_signal": "red"}
 
@@ -31,27 +37,6 @@ class _Row:
     truth: Callable[[Grid], float]
     angle: Callable[[Reading], float | None] | None = None
     bound: Callable[[Reading], float | None] = lambda _: None
-
-
-def _distortion(grid: Grid) -> float:
-    return math.hypot(*(abs(phasor) for _, phasor in grid.harmonics))
-
-
-def _phase_rows(n: int) -> tuple[_Row, _Row]:
-    return (
-        _Row(
-            f"RMS {'ABC'[n]}",
-            *("V", 2, 4),
-            lambda r: r.v_rms[n] if r.v_rms else None,
-            lambda g: math.hypot(abs(g.phases()[n]), _distortion(g), g.noise_rms),
-        ),
-        _Row(
-            f"THD {'ABC'[n]}",
-            *("%", 2, 2),
-            lambda r: r.thd_pct[n] if r.thd_pct else None,
-            lambda g: 100 * _distortion(g) / abs(g.phases()[n]),
-        ),
-    )
 
 
 def _sequence_row(label: str, name: str) -> _Row:
@@ -78,84 +63,113 @@ _ROWS = (
     _sequence_row("V0", "zero"),
     _Row("u2", "%", 3, 2, lambda r: r.u2_pct, lambda g: 100 * abs(g.neg / g.pos)),
     _Row("u0", "%", 3, 2, lambda r: r.u0_pct, lambda g: 100 * abs(g.zero / g.pos)),
-    *(_phase_rows(n)[kind] for kind in range(2) for n in range(3)),
 )
 
 
 class LiveView:
     def __init__(self, title: str, ascii_only: bool = False) -> None:
-        self._title = title
-        self._bars = ASCII_BARS if ascii_only else BARS
+        self._title, self._ascii_only = title, ascii_only
         self._history: deque[Reading] = deque(maxlen=TREND_LENGTH)
         self._largest_v = 0.0
+        self._harmonics: Harmonics | None = None
+        self._flicker: Flicker | None = None
+
+    def note(self, record: Record | None) -> None:
+        """The slower records stay on show until their next."""
+        if isinstance(record, Harmonics) and record.interval == "3s":
+            self._harmonics = record
+        elif isinstance(record, Flicker):
+            self._flicker = record
 
     def show(self, reading: Reading, truth: Grid | None, caption: str) -> Panel:
         self._history.append(reading)
-        if reading.status == "locked":
-            self._largest_v = max(self._largest_v, reading.v_pos or 0, reading.v_neg or 0)
-        decades = math.floor(math.log10(self._largest_v or 230)) - 2
-        table = Table(box=None, caption=Text(caption), caption_justify="left", pad_edge=False)
-        true_column = [("True", 8)] if truth else []
-        columns = ("", 9), ("Measured", 9), ("Within", 6), *true_column, ("", 2), ("Angle", 6)
-        for heading, width in columns:
-            table.add_column(heading, justify="right" if heading else "left", min_width=width)
-        table.add_column("Trend", style="cyan", min_width=TREND_LENGTH, no_wrap=True)
-        for row in _ROWS:
-            shift = decades if row.unit == "V" else 0
-            decimals = max(0, row.decimals - shift)
-            past = [row.value(r) if r.status == "locked" else None for r in self._history]
-            table.add_row(
-                row.label,
-                Text(_number(row.value(reading), decimals), "bold"),
-                _bound(row.bound(reading), decimals),
-                *([_number(row.truth(truth) if truth.pos else None, decimals)] if truth else []),
-                row.unit,
-                _number(row.angle(reading), 1) if row.angle else "",
-                self._trend(past, row.least_span * 10**shift),
-            )
-        status = Text(" ".join([f"{reading.t_s:.1f} s", reading.status, *reading.flags]))
-        colour = STATUS_COLOURS[reading.status]
-        return Panel.fit(table, title=self._title, subtitle=status, border_style=colour)
-
-    def _trend(self, values: Sequence[float | None], least_span: float) -> str:
-        known = [value for value in values if value is not None] or [0]
-        low, span = min(known), max(max(known) - min(known), least_span)
-        top = len(self._bars) - 1
-        return "".join(
-            " " if v is None else self._bars[round((v - low) / span * top)] for v in values
+        phasors = diagrams.phasors(reading)
+        self._largest_v = max([self._largest_v, *map(abs, phasors)])
+        pictures = Table.grid()
+        pictures.add_column(min_width=diagrams.SPECTRUM_WIDTH + 5, no_wrap=True)
+        pictures.add_row(
+            diagrams.spectrum(self._harmonics, self._ascii_only),
+            diagrams.phasor_diagram(phasors, self._largest_v, self._ascii_only),
+        )
+        footer = Table.grid(expand=True)
+        footer.add_column(no_wrap=True, overflow="crop", ratio=1)
+        is_aliased = self._harmonics and self._harmonics.aliased_from
+        footer.add_row(Text(printable(caption)), " ~ may be aliased" if is_aliased else "")
+        return Panel(
+            Group(self._totals(reading, truth), self._phases(reading, phasors), pictures, footer),
+            title=self._title,
+            subtitle=Text(" ".join([f"{reading.t_s:.1f} s", reading.status, *reading.flags])),
+            border_style=STATUS_COLOURS[reading.status],
+            width=WIDTH,
         )
 
-
-def describe(record: Record | None) -> str:
-    """A reading, event or alarm in one line. Empty for the rest."""
-    match record:
-        case Reading():
-            values = "  ".join(
-                f"{row.label} {_significant(row.value(record))} {row.unit}" for row in _ROWS[:6]
+    def _totals(self, reading: Reading, truth: Grid | None) -> Table:
+        true_column = [("True", 9)] if truth else []
+        table = _table(("Measured", 9), ("Within", 7), *true_column, ("", 2), ("Angle", 6))
+        for row in _ROWS:
+            shift = self._decades() if row.unit == "V" else 0
+            decimals = max(0, row.decimals - shift)
+            table.add_row(
+                row.label,
+                Text(number(row.value(reading), decimals), "bold"),
+                _bound(row.bound(reading), decimals),
+                *([number(row.truth(truth) if truth.pos else None, decimals)] if truth else []),
+                row.unit,
+                number(row.angle(reading), 1) if row.angle else "",
+                self._trend(row.value, row.least_span * 10**shift),
             )
-            return " ".join([f"{record.status:<9}  {values} ", *record.flags]).rstrip()
-        case Event():
-            length = "unfinished" if record.duration_s is None else f"{record.duration_s:g} s"
-            phases = ", ".join(record.phases).upper()
-            sequences = ("V+", record.v_pos), ("V-", record.v_neg), ("V0", record.v_zero)
-            known = "".join(f", {name} {v:.4g}" for name, v in sequences if v is not None)
-            return f"{record.kind} on {phases} to {record.extreme_v:.5g} V, {length}{known}"
-        case Alarm():
-            state = "raised" if record.active else "over"
-            return f"{record.kind} alarm {state}: {record.extreme:g}, limit {record.limit:g}"
-    return ""
+        return table
+
+    def _phases(self, reading: Reading, phasors: Sequence[complex]) -> Table:
+        """With three wires the inputs are the line voltages."""
+        columns = ("RMS V", 7), ("Angle", 6), ("THD %", 6), ("Pst", 5), ("Plt", 5), ("Line V", 10)
+        table, decimals = _table(*columns), max(0, 2 - self._decades())
+        pst, plt = (self._flicker.pst, self._flicker.plt) if self._flicker else (None, None)
+        angles = [math.degrees(cmath.phase(phasor)) for phasor in phasors]
+        for n, (phase, line) in enumerate(zip("ABC", ("AB", "BC", "CA"), strict=True)):
+            table.add_row(
+                Text(phase, diagrams.PHASE_COLOURS[n]),
+                Text(number(_nth(reading.v_rms, n), decimals), "bold"),
+                number(_nth(angles, n), 1),
+                *(number(_nth(values, n), 2) for values in (reading.thd_pct, pst, plt)),
+                f"{line} {number(_nth(reading.v_line, n), decimals):>7}",
+                self._trend(partial(_rms, n), 4 * 10 ** self._decades()),
+            )
+        return table
+
+    def _decades(self) -> int:
+        """From 230 V."""
+        return math.floor(math.log10(self._largest_v or 230)) - 2
+
+    def _trend(self, value: Callable[[Reading], float | None], least_span: float) -> str:
+        values = [value(r) if r.status == "locked" else None for r in self._history]
+        known = [value for value in values if value is not None] or [0]
+        low, span = min(known), max(max(known) - min(known), least_span)
+        bars = ASCII_BARS if self._ascii_only else BARS
+        top = len(bars) - 1
+        return "".join(" " if v is None else bars[round((v - low) / span * top)] for v in values)
 
 
-def _number(value: float | None, decimals: int) -> str:
-    return "-" if value is None else f"{value:.{decimals}f}"
+def _table(*numbers: tuple[str, int]) -> Table:
+    """Labels, these columns by their headings and widths, and trends at the right."""
+    table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False, expand=True)
+    table.add_column(no_wrap=True, ratio=1)
+    for heading, width in numbers:
+        table.add_column(heading, justify="right" if heading else "left", min_width=width)
+    table.add_column("Trend", style="cyan", width=TREND_LENGTH, no_wrap=True)
+    return table
+
+
+def _nth(values: Sequence[float | None] | None, n: int) -> float | None:
+    return values[n] if values and n < len(values) else None
+
+
+def _rms(phase: int, reading: Reading) -> float | None:
+    return _nth(reading.v_rms, phase)
 
 
 def _bound(bound: float | None, decimals: int) -> str:
     """Rounded up, so that it still holds."""
     if bound is None:
         return ""
-    return _number(math.ceil(round(bound * 10**decimals, 6)) / 10**decimals, decimals)
-
-
-def _significant(value: float | None) -> str:
-    return "-" if value is None else f"{value:#.6g}"
+    return number(math.ceil(round(bound * 10**decimals, 6)) / 10**decimals, decimals)

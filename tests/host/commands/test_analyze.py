@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import select
 import subprocess
 import sys
@@ -111,6 +112,48 @@ def test_a_guessed_nominal_voltage_is_not_called_a_setting(tmp_path, options, so
     (output,) = printed
     parsed = map(records.parse, output.splitlines())
     assert {r.nominal_source for r in parsed if type(r) is records.Aggregate} == {source}
+
+
+DIP_IN_KV = table(
+    even(2000, 0.7),
+    header="t,Va (kV),Vb (kV),Vc (kV)",
+    volts=lambda t: wave(t, peak=(5 if 0.4 < t < 0.5 else 10) * 2**0.5),
+).encode()
+
+
+def test_the_table_ends_with_the_same_summary_on_every_device_or_has_only_that():
+    whole, injected, brief = (
+        invoke("analyze", "-", *options, input=DIP_IN_KV, text=True).stdout
+        for options in ([], ["--device=micropython", "--format=text"], ["--summary"])
+    )
+    events, summary = brief.split("\n\n")
+    assert whole == injected
+    assert whole.endswith(summary)
+    assert re.search(r"dip on A B C +to 5.000 kV \(50.0 %", whole)
+    assert "dip on A B C to 5.000 kV (50.0 %)" in events
+    assert "locked" not in events
+    assert "Events: 1 dip" in summary
+    assert re.search(r"rms A +\S+ +\S+ +10.000 kV", summary)
+
+
+def test_json_is_jsonl_and_has_no_summary():
+    one, other = (invoke("analyze", "-", "--format", f, input=DIP_IN_KV) for f in ("json", "jsonl"))
+    assert one.stdout == other.stdout
+    assert all(map(records.parse, one.stdout.splitlines()))
+    assert_one_line_error(invoke("analyze", "-", "--summary", "--format=csv"), "for people")
+
+
+@pytest.mark.parametrize(
+    ("gains", "hints"),
+    [((1, -1, 1), ["Vb"]), ((-1, 1, 1), ["Va"]), ((-1, -1, -1), []), ((1, -0.1, 1), [])],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_inverted_channel_gets_a_hint(gains, hints, order):
+    def volts(t):
+        return [gain * v for gain, v in zip(gains, wave(t)[::order], strict=True)]
+
+    _, told = analyzed("-", input=table(even(2000, 0.1), header="t,Va,Vb,Vc", volts=volts).encode())
+    assert re.findall(r"(\w+) looks inverted", told) == hints
 
 
 def test_line_voltages_are_measured_as_such():

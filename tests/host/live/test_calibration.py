@@ -69,7 +69,7 @@ def test_a_mistake_is_told_in_words_and_nothing_is_changed(tmp_path):
     board = Board(codes=flawed((0, 120, -120)), folder=tmp_path)
     before = board.app.setup.values
     done = calibrate(board, "--seconds", 0.4)
-    assert (done.returncode, b"exchange B and C" in done.stderr) == (1, True)
+    assert (done.returncode, b"exchange B and C" in b" ".join(done.stderr.split())) == (1, True)
     assert board.app.setup.values == before
     assert not (tmp_path / "settings.txt").exists()
 

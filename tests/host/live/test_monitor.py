@@ -5,18 +5,16 @@ import json
 import subprocess
 import sys
 import time
-from dataclasses import replace
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import pytest
-from rich.console import Console as Terminal
 
-from pqmeter import DeviceError, Meter, signals
+from pqmeter import DeviceError, records
 from pqmeter.devices import discovery
 from pqmeter.devices.console import Console
 from pqmeter.live.monitor import session
-from pqmeter.live.view import LiveView
+from pqmeter.live.waveforms import session_with_waveforms
 from support.bench_board import Board
 from support.commands import invoke
 from support.pseudo_port import plugged_in
@@ -83,7 +81,7 @@ def test_it_adds_to_a_csv_log_and_leaves_the_board_as_it_was(tmp_path):
                 "monitor", "--device", port, "--log", log, "--seconds=0.5", "--report-rate=20"
             )
             assert b"built-in signal" in done.stderr
-            assert b"locked     Frequency 50.10" in done.stdout
+            assert b"locked      50.1000 0.7000  2.00 0.7175 0.691" in done.stdout
             with log.open("a") as file:
                 file.write("reading,2026-")  # as a kill might leave it
     rows = [row for row in csv.DictReader(log.open()) if row["version"]]
@@ -135,26 +133,20 @@ def test_the_board_is_found_by_its_usb_vendor(monkeypatch):
         discovery.find_board()
 
 
-@pytest.mark.parametrize(
-    ("volts", "shown"), [(0.75, "0.75000"), (230, "230.00"), (63_500, "63500")]
-)
-def test_the_live_view_suits_any_voltage_and_shows_a_trend(volts, shown):
-    view, terminal = LiveView("pqmeter"), Terminal(width=80, record=True)
-    rising = signals.ramp(signals.Grid(pos=0.9 * volts), 0.2, 0.2, signals.Grid(pos=volts))
-    for reading in Meter(2 * volts).measure(signals.sample(rising, 1)):
-        panel = view.show(reading, None, "")
-    terminal.print(panel)
-    (row,) = [row for row in terminal.export_text().splitlines() if "V+" in row]
-    assert f" {shown} " in row
-    assert "▁" in row
-    assert "█" in row
-
-
-def test_the_live_view_shows_each_bound_rounded_up_within_80_columns():
-    grid, terminal = signals.Grid(), Terminal(width=200, record=True)
-    *_, reading = Meter(460).measure(signals.sample(grid, 0.5))
-    reading = replace(reading, frequency_bound_hz=0.00401, v_bound=0.111)
-    terminal.print(LiveView("pqmeter").show(reading, grid, ""))
-    rows = terminal.export_text().splitlines()
-    assert [row.split()[3] for row in rows[2:6]] == ["0.0041", "0.12", "0.12", "0.12"]
-    assert max(map(len, rows)) <= 80
+@pytest.mark.parametrize("bytes_a_turn", [10_000, 57], ids=["USB", "115200 baud"])
+def test_an_events_waveform_follows_it_and_costs_no_reading(bytes_a_turn):
+    board = demo_board()
+    board.run(4.3)  # the built-in signal is about to dip
+    board.usb.bytes_a_turn = bytes_a_turn
+    seen = []
+    for entry in filter(None, session_with_waveforms(Console(board), 10)):
+        seen.append(records.parse(json.dumps(entry)))
+        if board.now_s() > 7 or (len(seen) > 3 and type(seen[-4]) is records.Waveform):
+            break
+    event, waveform = (r for r in seen if isinstance(r, records.Event | records.Waveform))
+    times = [r.t_s for r in seen if type(r) is records.Reading]
+    assert times == pytest.approx([times[0] + n / 10 for n in range(len(times))])
+    assert times[0] < event.t_s
+    assert (event.t_s - waveform.t_s, waveform.flags) == (pytest.approx(0.064), ("demo",))
+    cycles = [round(seconds * waveform.rate_hz) for seconds in (0.1, 0.15)]
+    assert max(waveform.a[slice(*cycles)]) == pytest.approx(event.extreme_v * 2**0.5, rel=0.02)

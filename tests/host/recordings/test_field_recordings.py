@@ -26,7 +26,8 @@ def test_the_channels_the_length_and_the_nominal_values_are_found(name, field_re
     assert waveform.settings.nominal_hz == entry["nominal_hz"]
     healthy_v = sum(entry["reference"][0]["fundamental_rms"]) / 3
     assert waveform.settings.nominal_nv / 1e9 == pytest.approx(healthy_v, rel=0.005)
-    assert not [note for note in waveform.notes if "warning" in note]
+    warnings = [note.partition(": with")[0] for note in waveform.notes if "warning" in note]
+    assert warnings == ["warning: J2 -VB looks inverted"] * (entry["name"] == "reversed50-delta")
 
 
 @pytest.mark.parametrize("name", [*ONE_SET[:-1], "fault50-gbk-multirate", "nosignal-binary32"])

@@ -3,7 +3,8 @@
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..results import Outcome, Report, printable
+from ...terminal import printable
+from ..results import Outcome, Report
 
 _TAGS = {"fail": "failure", "error": "error", "skip": "skipped"}
 

@@ -6,31 +6,40 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...spreadsheets import csv_text
-from ..results import Outcome, Report, number, printable
+from ...terminal import WIDTH, folded
+from ..results import Outcome, Report, number
 
 _FIELDS = ("suite", "check", "figure", "unit", "limit", "measured", "beyond_budget", "verdict")
+_BETWEEN_HEADINGS = 16  # rows; so a screen of 24 seldom lacks one
 
 
 def for_people(report: Report) -> str:
     heads = ["Limit", "Measured", *["Beyond budget"] * report.has_budget]
+    widths = [max(9, len(head)) for head in heads]
     labels = [figure.label for outcome in report.outcomes for figure in outcome.figures]
-    width = max(map(len, labels), default=0)
+    room = WIDTH - sum(width + 2 for width in widths) - len("  FAIL")
+    indent = min(6 + max(map(len, labels), default=0), room)
 
     def row(label: str, cells: list[str], verdict: str) -> str:
-        numbers = (cell.rjust(max(9, len(head))) for cell, head in zip(cells, heads, strict=False))
-        return f"    {label:{width}}  {'  '.join(numbers)}  {verdict}".rstrip()
+        label = f"      {label}"
+        start = label.ljust(indent) if len(label) <= indent else f"{label}\n{'':{indent}}"
+        numbers = (cell.rjust(width) for cell, width in zip(cells, widths, strict=False))
+        return "  ".join([start, *numbers, verdict]).rstrip()
 
-    lines = [*(f"{name}: {value}" for name, value in report.facts.items()), ""]
-    lines += ["  " + row("", heads, "")] * bool(labels)
+    lines = [*(folded(value, f"{name}: ") for name, value in report.facts.items()), ""]
+    heading_at = -_BETWEEN_HEADINGS
     for outcome in report.outcomes:
-        lines.append(f"{outcome.verdict.upper():5} {outcome.suite}: {outcome.name}")
+        if outcome.figures and len(lines) >= heading_at + _BETWEEN_HEADINGS:
+            heading_at = len(lines)
+            lines.append(row("", heads, ""))
+        lines.append(folded(f"{outcome.suite}: {outcome.name}", f"{outcome.verdict.upper():6}"))
         for figure in outcome.figures:
             values = figure.limit.target, figure.measured, figure.beyond_budget
             cells = [number(value) for value in values if value is not None]
-            lines.append("  " + row(figure.label, cells, "ok" if figure.met else "FAIL"))
+            lines.append(row(figure.label, cells, "ok" if figure.met else "FAIL"))
         if note := _note(outcome):
-            lines.append(f"      {note}")
-    return "\n".join(map(printable, [*lines, "", report.summary, ""]))
+            lines.append(folded(note, " " * 6))
+    return "\n".join([*lines, "", folded(report.summary), ""])
 
 
 def as_csv(report: Report) -> str:

@@ -23,6 +23,8 @@ def settled(choice: Choice, traces: Mapping[Channel, Trace], sections: Sequence[
         choice = _checked_guess(choice, columns, sections)
     if choice.connection == "three-wire" and len(choice.channels) == 3:
         choice = _checked_lines(choice, [columns[c] for c in choice.channels], sections)
+    elif len(choice.channels) == 3:
+        choice = _checked_signs(choice, columns, sections)
     return choice
 
 
@@ -69,6 +71,21 @@ def _checked_guess(
         doubt = "warning: they are nowhere of like size and 120° apart; check --channels"
         return replace(choice, notes=[*choice.notes, doubt])
     return choice
+
+
+def _checked_signs(
+    choice: Choice, columns: Mapping[Channel, Column], sections: Sequence[Section]
+) -> Choice:
+    """Phase voltages need not sum to zero, so a wrong sign is only likely, and is not mended."""
+    tones = waveforms.Tones({c: columns[c] for c in choice.channels}, sections)
+    if not (suspect := tones.inverted(choice.channels)):
+        return choice
+    hint = (
+        f"warning: {suspect.name} looks inverted: with its sign changed the three would be "
+        "balanced, so the sequences and the unbalance are likely wrong; check its wiring, "
+        "or give --connection three-wire if these are line voltages"
+    )
+    return replace(choice, notes=[*choice.notes, hint])
 
 
 def _checked_lines(

@@ -46,6 +46,23 @@ class Tones:
                 )
         return sorted(found, key=lambda t: (t[2].number - t[0].number, t[0].number, t[1].number))
 
+    def inverted(self, channels: Sequence[Channel]) -> Channel | None:
+        """The one of three that has the wrong sign for a set, in most of the windows with mains."""
+        live = [tones for tones in self._windows if all(tones[c] for c in channels)]
+        for suspect in channels:
+            trios = ([-tones[c] if c == suspect else tones[c] for c in channels] for tones in live)
+            if sum(_is_balanced(*trio) for trio in trios) > len(live) / 2:
+                return suspect
+        return None
+
+
+def _is_balanced(a: complex, b: complex, c: complex) -> bool:
+    """In either order."""
+    return any(
+        max(abs(b - a * turn), abs(c - a / turn)) < ALIKE * abs(a)
+        for turn in (THIRD_TURN, 1 / THIRD_TURN)
+    )
+
 
 def closing_signs(
     columns: Sequence[Column], gains: Sequence[float], sections: Sequence[Section]
