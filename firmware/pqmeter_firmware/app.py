@@ -2,6 +2,7 @@
 
 from .links import frames
 from .links.link import Link
+from .measuring.flicker import Flicker
 from .output import formats
 from .services import console
 from .services.instrument import Instrument
@@ -56,6 +57,8 @@ class App(Instrument):
         connection, self._client_waits = self.setup.settings.connection, False
         for serve in self.servers:
             self._client_waits |= serve(record, connection, elapsed_ms)
+        if isinstance(record, Flicker):
+            self.flicker = record
         if record:
             self._print(record)
         busy = record is not None

@@ -18,7 +18,9 @@ from .shared import twice
 def _helper(value, a=3):
     value, a = a, value
     return [twice(each) + value for each in range(a)]
-def job(count): return _helper(count, a=1)
+def job(count):
+    run = _helper(count, a=1)  # not the root's `run`
+    return run
 """,
     "toy.boot": """
 from .shared import Box, twice

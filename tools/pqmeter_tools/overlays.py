@@ -6,7 +6,7 @@ it costs heap only for as long as something that it made is in use.
 
 import ast
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 
 from .linker.join import bindings
@@ -63,5 +63,11 @@ def _bound(statement: ast.stmt) -> set[str]:
     return {name for name, _ in bindings(ast.Module([statement], []))}
 
 
-def _read(statements: Collection[ast.stmt]) -> set[str]:
-    return {x.id for x in ast.walk(ast.Module([*statements], [])) if isinstance(x, ast.Name)}
+def _read(nodes: Iterable[ast.AST]) -> set[str]:
+    """The globals that they name."""
+    names = set()
+    for node in nodes:
+        inner = {node.id} if isinstance(node, ast.Name) else _read(ast.iter_child_nodes(node))
+        is_function = isinstance(node, ast.FunctionDef | ast.Lambda)
+        names |= inner - {name for name, _ in bindings(node)} if is_function else inner
+    return names

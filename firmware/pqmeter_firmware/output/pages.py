@@ -1,6 +1,7 @@
 """The bodies of the full-screen view. Each has at most 19 rows of 79 columns."""
 
 from ..layout import HARMONICS, LINE, ORDERS, RMS, THD
+from ..measuring.flicker import FLICKER_DECIMALS
 from ..measuring.readings import (
     ANGLE_POS,
     FLAG_NAMES,
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from typing import Any as View  # services/view.py has it
 
     from ..measuring.aggregates import Harmonics
+    from ..measuring.flicker import Flicker
     from ..measuring.readings import Reading
 
 _LABEL, _CELL = 18, 9
@@ -29,14 +31,13 @@ def overview(view: "View", reading: "Reading") -> None:
     line, values, decimals = view.line, reading.values, reading.decimals
     view.label(b"Frequency", _LABEL)
     line.figure(b"", values[FREQUENCY], decimals[FREQUENCY], _CELL, 2)
-    line.figure(b" Hz +/- ", values[FREQUENCY_BOUND], decimals[FREQUENCY_BOUND])
+    line.figure(b" Hz  +/- ", values[FREQUENCY_BOUND], decimals[FREQUENCY_BOUND])
     view.row(b" Hz")
     _sequence(view, reading, 0)
     _voltage_bound(view, b"  +/- ", reading)
     _unbalance(view, b"Unbalance, u2", reading, 0)
     view.row()
-    view.label(b"", _LABEL)
-    view.row(b"        A        B        C")
+    _phase_names(view)
     _voltages(view, b"RMS", reading, RMS)
     view.label(b"THD", _LABEL)
     for phase in range(3):
@@ -90,6 +91,33 @@ def harmonics(view: "View", record: "Harmonics | None") -> None:
                     value = aggregate.value(HARMONICS + phase * ORDERS + n)
                     line.percent(value, PERCENT_DECIMALS, 6)
         view.row()
+
+
+def flicker(view: "View", record: "Flicker | None") -> None:
+    if not record:
+        view.row(b"it takes 10 minutes to measure")
+        return
+    view.line.figure(b"Latest 10 minutes, ", record.lamp_v, 0)
+    view.line.text(b" V lamp  ")
+    view.line.names(record.flags, FLAG_NAMES, b"", b" ")
+    view.row()
+    view.row()
+    _phase_names(view)
+    _severities(view, b"Pst", record.pst)
+    _severities(view, b"Plt, of 2 hours", record.plt)
+    _severities(view, b"Highest Pinst", record.pinst_max)
+
+
+def _severities(view: "View", label: bytes, by_phase: "list[int | None]") -> None:
+    view.label(label, _LABEL)
+    for value in by_phase:
+        view.line.figure(b" ", value, FLICKER_DECIMALS, _CELL - 1, 1)
+    view.row()
+
+
+def _phase_names(view: "View") -> None:
+    view.label(b"", _LABEL)
+    view.row(b"        A        B        C")
 
 
 def _sequence(view: "View", reading: "Reading", n: int) -> None:

@@ -6,6 +6,7 @@ from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency, Har
 from ..measuring.alarms import Alarm
 from ..measuring.clock import Time
 from ..measuring.events import Event
+from ..measuring.flicker import FLICKER_DECIMALS, Flicker
 from ..measuring.readings import FLAG_NAMES, STATUS_NAMES, Reading
 from ..measuring.units import PERCENT_DECIMALS, millionths
 from ..measuring.waveform import JUMP_DECIMALS
@@ -100,6 +101,10 @@ def _phrases(record: "Record", out: Line) -> None:
         _aggregate(record, out)
     elif isinstance(record, Harmonics):
         _harmonics(record.aggregate, out)
+    elif isinstance(record, Flicker):
+        _severities(b"flicker  Pst", record.pst, out)
+        _severities(b"  Plt", record.plt, out)
+        _duration(b"  over ", record.duration, out)
     out.fold(_INDENT, 2)
 
 
@@ -117,6 +122,10 @@ def _event(event: Event, out: Line) -> None:
         _duration(b"  for ", event.duration, out)
     else:
         out.text(b"  end not seen")
+    if event.change_max is not None:
+        out.figure(b"  largest change ", event.change_max, PERCENT_DECIMALS, 0, 1)
+        out.figure(b" %  lasting ", event.change_steady, PERCENT_DECIMALS, 0, 1)
+        out.text(b" %")
     if event.jump is not None:
         out.figure(b"  phase jump ", event.jump, JUMP_DECIMALS)
         out.text(b" deg")
@@ -178,6 +187,12 @@ def _harmonics(aggregate: Aggregate, out: Line) -> None:
             out.fold(_INDENT, 2)  # as it goes, since a long rest is slow to move
     if out.length == start:
         out.text(b"  all under 0.1 %" if known else b"  -")
+
+
+def _severities(before: bytes, by_phase: "list[int | None]", out: Line) -> None:
+    out.text(before)
+    for value in by_phase:
+        out.figure(b" ", value, FLICKER_DECIMALS, 0, 1)
 
 
 def _voltage(before: bytes, value: "int | None", scale: int, out: Line) -> None:

@@ -14,6 +14,7 @@ from .capture import LONG_CAPTURES, Capture
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..measuring.flicker import Flicker
     from .injection import Injection
 
 HOST_PATIENCE_MS = 10_000  # then an injection or a capture is given up
@@ -27,6 +28,7 @@ class Instrument:
         self.last_reset = last_reset
         self.source = INPUTS
         self.capture: Capture | None = None
+        self.flicker: Flicker | None = None  # the latest, for a view that is opened after it
         self.is_live = False  # whether its records are published, as an injection's are not
         self.line = Line(b"\r\n", b"pqmeter: type help or view")
         self._arrays = Arrays(LONG_CAPTURES if sampler.outlasts_collections else ())
@@ -152,7 +154,7 @@ class Instrument:
     def _stop(self) -> None:
         """The next meter takes this one's arrays, and the room of its other objects."""
         self.is_live = False
-        self.meter = self.capture = None  # type: ignore[assignment]
+        self.meter = self.capture = self.flicker = None  # type: ignore[assignment]
         for link in self.links:
             if link.view:
                 link.view.forget()

@@ -133,6 +133,8 @@ class View:
             if not (spectrum or self._is_new or not reading):
                 return False
             pages.harmonics(self, spectrum)
+        elif page == _FLICKER:
+            pages.flicker(self, self._app.flicker if reading else None)
         elif reading and page == _PHASORS:
             pages.phasors(self, reading)
         elif page == _OVERVIEW:

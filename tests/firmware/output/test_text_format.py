@@ -57,6 +57,20 @@ def test_an_event_gives_volts_with_their_unit_and_percent():
     )
 
 
+def test_a_rapid_change_and_flicker():
+    second = quality.codes(signals.sample(signals.Grid(), 1))
+    lower = quality.codes(signals.sample(signals.Grid(pos=218.5), 1))
+    text = printed(second * 2 + lower * 60, quality.SETTINGS.replace(report_rate=1))
+    assert re.search(
+        r" s  rapid_change on A B C  to 218\.\d\d V \(95\.0 % of 230\.00 V\)\s+for 0\.\d+ s"
+        r"\s+largest change [45]\.\d\d %\s+lasting [45]\.\d\d %",
+        text,
+    )
+    assert re.search(
+        r" s  flicker  Pst( \d\.\d\d){3}  Plt - - -  over 6\d\.\d+ s\s+incomplete", text
+    )
+
+
 @pytest.mark.parametrize(
     ("spelt", "shown"), [("KV", " kV"), ("Volts", " V"), ("p.u.", " pu"), ("MV", ""), ("", "")]
 )

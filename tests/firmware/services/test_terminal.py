@@ -112,7 +112,7 @@ def test_every_answer_fits_and_all_the_settings_fit_one_screen(terminal):
 
 def test_each_page_of_the_view(terminal):
     terminal.paste(b"demo on\rview\r\n", 0.6)
-    assert re.search(r"Frequency +50\.(10|09)\d\d Hz \+/- 0\.\d{6} Hz", terminal.text)
+    assert re.search(r"Frequency +50\.(10|09)\d\d Hz  \+/- 0\.\d{6} Hz", terminal.text)
     assert re.search(r"RMS( +0\.\d{4}){3} V", terminal.text)
     assert terminal.rows[1].endswith("demo")
     terminal.paste(b" ")
@@ -127,6 +127,18 @@ def test_each_page_of_the_view(terminal):
     terminal.paste(b"q", 0.2)
     assert READING.match(terminal.rows[-2])
     assert not terminal.cursor.hidden
+
+
+def test_the_view_has_the_flicker_from_before_it_was_opened(terminal):
+    terminal.paste(b"view\r4", 0.11)
+    assert "it takes 10 minutes" in terminal.text
+    terminal.paste(b"q")
+    quality = terminal.board.app.meter._quality
+    quality._flicker.pst[:], quality._flicker.flags = [1234, None, 56_789], DEMO
+    quality.pending.append(quality._flicker)
+    terminal.wait(0.005)
+    terminal.paste(b"view\r4", 0.6)
+    assert re.search(r"230 V lamp  demo\n\n.*\nPst +1\.23 +- +56\.79\nPlt.* -\n", terminal.text)
 
 
 def test_the_view_is_steady_within_the_baud_rate_and_leaves_the_other_link_alone(terminal):
