@@ -6,7 +6,9 @@ docs/monitor.md describes them. `live/log_storage.py` writes them.
 import codecs
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 from . import streams
@@ -93,9 +95,25 @@ class Pending:
             return cls()
         if int(header[1]) > PENDING_VERSION:
             raise RecordingError(f"{cls.path(log).name} is of a later release; upgrade pqmeter")
-        size = int(header[2])
-        is_same_log = _ending(log, size) == header[3].decode()
-        return cls(stored[header.end() :].rstrip(b"\0"), size if is_same_log else None)
+        size, ending, text = (
+            int(header[2]),
+            header[3].decode(),
+            stored[header.end() :].rstrip(b"\0"),
+        )
+        # A copy of a log may have been brought up to date, and an old copy of this file left by it.
+        if _ending(log, size) == ending:
+            return cls() if _holds_more(log, size, len(text)) else cls(text, size)
+        is_rotated = any(_ending(part, size) == ending for part in _rotated(log).values())
+        return cls() if is_rotated else cls(text)
+
+
+def _holds_more(log: Path, start: int, count: int) -> bool:
+    """Than so many bytes of lines, from that place on."""
+    with log.open("rb") as file, suppress(streams.DamageError):
+        file.seek(start)
+        lengths = map(len, streams.unpacked(streams.chunks_of(file)))
+        return any(total > count for total in accumulate(lengths))
+    return False
 
 
 def _ending(log: Path, size: int) -> str:

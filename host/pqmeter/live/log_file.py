@@ -5,7 +5,7 @@ import math
 import re
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -93,7 +93,8 @@ class LogFile:
             file = self._file = self._file or self._opened()
             if file.size() and self._rotation.is_due(file.size(), self._written_s):
                 self.close()
-                self._set_aside()
+                with suppress(PermissionError):  # on Windows a reader holds it; try again later
+                    self._set_aside()
                 file = self._file = self._opened()
             header = ""
             if self.is_csv and not file.size():

@@ -100,6 +100,19 @@ def test_pending_lines_never_cut_another_log_of_the_same_name(tmp_path):
     assert logged(path) == [*range(100, 120), 1, None, 2]
 
 
+@pytest.mark.parametrize("rotation", [None, Rotation(250)])
+def test_an_outdated_copy_of_the_pending_lines_is_ignored(tmp_path, rotation):
+    with closing(LogFile(path := tmp_path / "week.jsonl.gz", rotation)) as log:
+        for number in range(20):
+            log.write(entry(number))
+            if number == 1:
+                pending = logs.Pending.path(path).read_bytes()
+    logs.Pending.path(path).write_bytes(pending)
+    assert logged(path) == [*range(20)]
+    add(path, [20])
+    assert logged(path) == [*range(20), None, 20]
+
+
 def test_a_new_day_starts_a_part_and_each_csv_part_has_its_header(tmp_path):
     add(path := tmp_path / "week.csv.gz", [0], Rotation.parse("daily"))
     os.utime(path, (0, 0))
