@@ -9,8 +9,10 @@ from pqmeter import records
 from pqmeter.devices.console import Console, RefusalError
 from pqmeter.installing.boards import installed_files
 from pqmeter.live import capture
+from pqmeter.serial_port import SerialPort
 from support import listed, pqmeter
 from support.qemu import SIGNAL, signal_files
+from support.screen import Screen
 
 BOARDS = pytest.mark.parametrize("board", ["esp32_adc", "esp32_ads131m03"])
 MEAN_HANDLER_US, FREE_HEAP = 130, 30 * 1024
@@ -116,6 +118,28 @@ def test_a_capture_and_the_waveform_of_an_event_cost_no_sample(esp32):
         assert len(codes) == 500
         assert max(b for _, b, _ in codes) / 2**23 == pytest.approx(0.593, abs=0.005)
     assert figures(console)["lost_samples"] == 0
+
+
+def test_the_view_costs_only_flagged_samples_as_it_opens_and_gives_its_heap_back(esp32):
+    chip = esp32(installed_files("esp32_adc"))
+    usb = started(chip)
+    usb.ask("save", PATIENCE_S)  # this measures the heap afresh
+    usb.ask("demo on")
+    readings_until(usb, 1)
+    before = figures(usb)
+    with closing(SerialPort(chip.uart)) as uart:
+        uart.write(b"view\r")
+        lines_until(usb, lambda line: b"samples_lost" in line)
+        lost, screen = figures(usb)["lost_samples"], Screen()
+        for key, text in zip("12345", ("THD", "Line", "order", "10 min", "dip"), strict=True):
+            uart.write(key.encode())
+            while text not in screen.text:
+                screen.feed(uart.read())
+                usb.lines()
+        assert figures(usb)["lost_samples"] == lost
+        Console(uart).ask("demo on")
+    print(f"\nthe view cost {lost} samples; free heap {before['free_heap']}, then {figures(usb)}")
+    assert figures(usb)["free_heap"] > before["free_heap"] - 2500
 
 
 def test_a_chip_with_no_factory_calibration_measures_and_says_so(esp32):

@@ -153,7 +153,7 @@ class Link:
         heap.empty(self._typed)
         self._fault, self._escape = b"", False
         by_hand = self._typing_ms == _BY_HAND_MS
-        self.sender = PERSON if by_hand else PROGRAM if self._was_cleared else ANYONE
+        self.sender = PROGRAM if self._was_cleared else PERSON if by_hand else ANYONE
         self._was_cleared, self._typing_ms = before == _CTRL_U, 0
         self.keep_answer(False)
         if line:

@@ -54,6 +54,9 @@ class Instrument:
 
     def set_format(self, style: str) -> None:
         self.setup.values["format"] = style
+        if style != "text":  # which alone may have escape codes
+            for link in self.links:
+                link.keep_answer(False)
 
     def set_rate(self, rate: int) -> None:
         self.setup.values["report_rate"] = self.setup.settings.report_rate = rate

@@ -1,7 +1,7 @@
 """The full-screen view of one link, for any ANSI terminal of 80 by 24.
 
-A frame writes over the one before, so it does not flicker, and a terminal that joins
-late has all of it. It is drawn only once the last has gone, so a slow link just gets fewer.
+A frame writes over the one before, so it does not flicker, and a terminal that joins late has all
+of it. It is drawn only once the last has gone, so a slow link just gets fewer.
 """
 
 from collections import deque
@@ -9,7 +9,7 @@ from collections import deque
 from .. import VERSION
 from ..measuring.readings import FLAG_NAMES, STATUS_NAMES
 from ..output import formats, pages
-from ..output.line import COLUMNS
+from ..output.line import COLUMNS, LONGEST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,10 +22,20 @@ if TYPE_CHECKING:
 
 _FRAME_MS = 500
 _STALE_MS = 2500  # a meter gives at least one reading a second
-_TOP_ROWS, _BODY_ROWS = 3, 19
+_TOP_ROWS, _LAST_ROW = 4, 23  # the cursor rests on the one below
 _MOST_EVENTS = 16
 _OVERVIEW, _PHASORS, _HARMONICS, _FLICKER, _EVENTS = range(5)
 _PAGES = b"overview", b"phasors", b"harmonics", b"flicker", b"events"
+_KEYS = tuple(
+    b"".join(
+        (b"\x1b[7m %d %s \x1b[m" if n == page else b" %d %s ") % (n + 1, _PAGES[n])
+        for n in range(len(_PAGES))
+    )
+    + b" Space next  q leave"
+    for page in range(len(_PAGES))
+)
+_HIDE_THE_CURSOR, _PARK_THE_CURSOR = "\x1b[?25l\x1b[H", b"\x1b[23H\x1b[?25h\r\n"
+_WIPE_THE_REST = b"\x1b[J"
 _SPACE, _TAB, _ONE, _Q, _LOWER_CASE = 32, 9, 49, 113, 32
 
 
@@ -33,6 +43,7 @@ class View:
     def __init__(self, app: "Instrument", link: "Link") -> None:
         self.line = app.line
         self._app, self._link = app, link
+        self._title = f"{_HIDE_THE_CURSOR}pqmeter {VERSION} on {app.storage.board}"
         self._events: Pending = deque((), _MOST_EVENTS)  # noqa: RUF037, as MicroPython needs it
         self._rows = self._age_ms = self._due_ms = 0
         self._turn_to(_OVERVIEW)
@@ -72,11 +83,11 @@ class View:
     def row(self, last: bytes = b"") -> None:
         """Ends a row of the frame, and wipes what was beyond it."""
         line = self.line
-        line.text(last)
-        line.text(b"\x1b[K\n")
-        self._link.outbox.send_line(line)
-        self._rows += line.rows
-        line.clear()
+        if last:
+            line.text(last)
+        line.new_row()
+        if line.length > LONGEST // 2:
+            self._send()
 
     def label(self, text: bytes, width: int) -> None:
         self.line.text(text)
@@ -96,32 +107,38 @@ class View:
         outbox.begin_answer()
         self._top()
         if self._body(spectrum):
-            while self._rows < _TOP_ROWS + _BODY_ROWS:
-                self.row()
-        self._keys()
+            line.text(_WIPE_THE_REST)
+        line.text(_PARK_THE_CURSOR)
+        self._send()
         outbox.end_answer()
         line.newline, line.columns, line.rows_to_heading = newline, COLUMNS, rows_to_heading
-        self._is_new, self._due_ms = False, _FRAME_MS
+        self._is_new, self._due_ms = False, _FRAME_MS << (self._page == _EVENTS)  # those cost most
+
+    def _send(self) -> None:
+        """Whole rows."""
+        line = self.line
+        if line.length:
+            line.length -= 1  # the outbox ends a line itself
+            self._link.outbox.send_line(line)
+            self._rows += line.rows - 1
+            line.clear()
 
     def _top(self) -> None:
         line, reading = self.line, self._reading
-        line.put(b"\x1b[?25l\x1b[Hpqmeter ", VERSION)  # the cursor hides while it draws
-        line.put(" on ", self._app.storage.board)
-        if self._warning():
-            line.text(b"   warning on page 1")
+        line.put(self._title)
+        self.row(b"   warning on page 1" if self._warning() else b"")
+        line.put(_KEYS[self._page])
         self.row()
         if reading:
             line.time(reading.time)
             line.text(b" s  ")
-            line.text(STATUS_NAMES[reading.status])
-            line.text(b"  ")
+            self.label(STATUS_NAMES[reading.status], 11)
             line.names(self._flags | reading.flags, FLAG_NAMES, b"", b" ")
             line.fold(2)
             self._flags = 0
         else:
             line.text(b"waiting for a reading")
-        self.row()
-        if self._rows < _TOP_ROWS:
+        while line.rows <= _TOP_ROWS:
             self.row()
 
     def _body(self, spectrum: "Any") -> bool:
@@ -159,28 +176,17 @@ class View:
         events, line = self._events, self.line
         if not self._app.meter.latest_events(events):
             self.row(b"no events yet")
-        while events:
+        self._send()
+        for _ in range(min(most, len(events))):
             formats.write(_pop_latest(events), "text", line)
+            if self._rows + line.rows > _LAST_ROW:
+                break
             line.length -= 1  # its line end
-            if most and self._rows + line.rows <= _TOP_ROWS + _BODY_ROWS:
-                self.row()
-                most -= 1
-            else:
-                line.clear()
-                while events:
-                    events.popleft()
-
-    def _keys(self) -> None:
-        line = self.line
-        line.figure(b"\x1b[", _TOP_ROWS + _BODY_ROWS + 1, 0)
-        line.text(b";1H")
-        for n in range(len(_PAGES)):
-            line.figure(b"\x1b[7m " if n == self._page else b" ", n + 1, 0)
-            line.text(b" ")
-            line.text(_PAGES[n])
-            line.text(b" \x1b[m" if n == self._page else b" ")
-        self.row(b" Space next  q leave\x1b[?25h")
-        self._link.outbox.echo(b"\x1b[J", 3)
+            self.row()
+            self._send()
+        line.clear()
+        while events:
+            events.popleft()
 
 
 def _pop_latest(records: "Pending") -> "Record":

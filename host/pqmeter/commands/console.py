@@ -23,6 +23,8 @@ def console(device: str | None) -> None:
     """
     from ..devices import terminal  # slow to load, and other commands do not need it
 
+    if sys.stdin is None:
+        raise click.UsageError("standard input is closed, so there is nothing to type on")
     with closing(_opened(device)) as transport:
         if sys.stdin.isatty():
             tell("type help for the commands; Ctrl-C leaves")

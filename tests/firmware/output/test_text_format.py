@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from pqmeter import devices, signals
 from pqmeter.devices.injection import Injector
-from pqmeter.devices.styles import text_style
 from pqmeter.hil.cases import hostile
 from pqmeter.hil.serial.loopback import Loopback
 from pqmeter_firmware.output.line import Line
@@ -72,13 +71,13 @@ def test_a_rapid_change_and_flicker():
 
 
 @pytest.mark.parametrize(
-    ("spelt", "shown"), [("KV", " kV"), ("Volts", " V"), ("p.u.", " pu"), ("MV", ""), ("", "")]
+    ("style", "shown"), [("text:kV", " kV"), ("text", " V"), ("text:pu", " pu"), ("text:", "")]
 )
-def test_the_unit_of_a_recording_reaches_every_device(spelt, shown):
-    job = eventful()[:700], quality.SETTINGS, text_style(spelt)
+def test_the_unit_of_a_recording_reaches_every_device(style, shown):
+    job = eventful()[:700], quality.SETTINGS, style
     text = printed(*job)
     assert f"% of 230.00{shown})" in text
-    if spelt == "KV":
+    if style == "text:kV":
         assert b"".join(Injector(Loopback()).run(*job)).decode() == text
 
 

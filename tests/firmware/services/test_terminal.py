@@ -79,6 +79,13 @@ def test_an_answer_is_not_kept_for_ever(terminal):
     assert b"\x1b" not in terminal.wait(0.2)
 
 
+def test_json_has_no_escape_codes_even_if_the_other_link_asked_for_it(terminal):
+    terminal.paste(b"info\r", 0.11)
+    terminal.board.uart.typed = b"format json\r"
+    shown = terminal.board.ask(b"", 0.3)
+    assert (shown.count("{"), "\x1b" in shown) == (3, False)
+
+
 def test_typing_stays_on_the_last_row_while_readings_scroll(terminal):
     terminal.paste(b"rate 60\r\x7fnonsense\x15get ra", 0.6)
     assert (terminal.rows[-1], terminal.text.count("get")) == ("get ra", 1)
@@ -114,7 +121,7 @@ def test_each_page_of_the_view(terminal):
     terminal.paste(b"demo on\rview\r\n", 0.6)
     assert re.search(r"Frequency +50\.(10|09)\d\d Hz  \+/- 0\.\d{6} Hz", terminal.text)
     assert re.search(r"RMS( +0\.\d{4}){3} V", terminal.text)
-    assert terminal.rows[1].endswith("demo")
+    assert terminal.rows[2].endswith("demo")
     terminal.paste(b" ")
     assert re.search(r"Line voltage( +1\.\d{4}){3} V", terminal.text)
     assert "RMS" not in terminal.text
@@ -122,8 +129,8 @@ def test_each_page_of_the_view(terminal):
     assert re.search(r"^ +2( +\d\.\d\d){3} ", terminal.text, re.M)
     assert "Line voltage" not in terminal.text
     terminal.paste(b"5")
-    assert re.match(r" +4\.5\d+ s  dip on A .* \(5\d\.\d % of", terminal.rows[3])
-    assert "q leave" in terminal.rows[22]
+    assert re.match(r" +4\.5\d+ s  dip on A .* \(5\d\.\d % of", terminal.rows[4])
+    assert "q leave" in terminal.rows[1]
     terminal.paste(b"q", 0.2)
     assert READING.match(terminal.rows[-2])
     assert not terminal.cursor.hidden

@@ -31,7 +31,7 @@ def test_it_finds_the_one_board_and_stops_at_a_refusal(monkeypatch, tmp_path, fl
         monkeypatch.setattr(discovery, "boards_on_usb", lambda _=None: [str(port)])
         done = invoke("console", input="rate 5\nrate 0\nrate 7\n", text=True)
     assert (done.returncode, board.app.setup.values["report_rate"]) == (2, 5)
-    assert f"connected to {port}" in done.stderr
+    assert f"connected to {port}" in " ".join(done.stderr.split())
     assert "refused `rate 0`" in done.stderr
 
 
