@@ -32,6 +32,8 @@ _TOO_LONG = b"error: that line is too long\r\n"
 
 
 class Link:
+    entered = heap.reserved(LONGEST_COMMAND)  # the last command, of any link
+
     def __init__(self, name: str, port: Port) -> None:
         self.name = name
         self.outbox = Outbox(port)
@@ -42,7 +44,7 @@ class Link:
         self._port = port
         self._chunk = bytearray(_CHUNK)
         self._at = self._count = 0
-        self._typed, self._entered = heap.reserved(LONGEST_COMMAND), heap.reserved(LONGEST_COMMAND)
+        self._typed = heap.reserved(LONGEST_COMMAND)
         self._fault = b""  # why the line so far will be refused
         self._frame = b""
         self._escape = False  # in the midst of a key such as an arrow
@@ -149,7 +151,7 @@ class Link:
 
     def _end_line(self, before: int) -> "bytearray | None":
         line, fault = self._typed, self._fault
-        self._typed, self._entered = self._entered, line
+        self._typed, Link.entered = Link.entered, line
         heap.empty(self._typed)
         self._fault, self._escape = b"", False
         by_hand = self._typing_ms == _BY_HAND_MS

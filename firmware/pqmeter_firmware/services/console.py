@@ -18,6 +18,7 @@ from .instrument import Instrument
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from ..measuring.quality import Pending
 
@@ -87,9 +88,11 @@ def _split(line: "bytes | bytearray") -> int:
 
 def _obey(app: Instrument, link: Link, count: int) -> "str | None":
     typed, first, second = _words
-    for name, command, least, most in _COMMANDS:
+    for at in range(0, len(_TABLE), 4):
+        name = _TABLE[at]
         if typed == as_bytes(name):
-            if not least <= count - 1 <= most:
+            command: Command = _TABLE[at + 1]
+            if not _TABLE[at + 2] <= count - 1 <= _TABLE[at + 3]:
                 say(app, link, "error: ", name, " has the wrong number of words; try help")
                 return SAID
             return command(app, link, first, second)
@@ -170,3 +173,5 @@ _COMMANDS: "tuple[tuple[str, Command, int, int], ...]" = (
     ("save", setting_commands.save_command, 0, 0),
     ("demo", setting_commands.demo_command, 1, 1),
 )
+_TABLE: "tuple[Any, ...]" = sum(_COMMANDS, ())  # flat, it takes half the heap
+del _COMMANDS
