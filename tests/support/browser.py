@@ -55,10 +55,10 @@ def _browser():
 
 
 @contextmanager
-def opened(path):
+def opened(path, **options):
     """Yields once the charts are drawn. Fails on leaving if there was a request or an error."""
     address = path.resolve().as_uri()
-    with visited(address, address.__eq__, offline=True) as visit:
+    with visited(address, address.__eq__, offline=True, **options) as visit:
         visit.page.evaluate("async () => { await window.chartsDrawn }")
         yield visit
 

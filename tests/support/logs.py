@@ -1,6 +1,7 @@
 """Small logs for the tests of `pqmeter report`."""
 
 import json
+import math
 from datetime import UTC, datetime
 
 from pqmeter.analysis import FileOptions
@@ -36,6 +37,45 @@ def aggregate(t_s, volts=230.0, **changes):
         **{"nominal_v": 230, "nominal_hz": 50, "nominal_source": "setting"},
         **{"v_rms": [volts] * 3, "thd_pct": [2.0] * 3, "u2_pct": 0.4, **changes},
     }
+
+
+def harmonics(t_s, percents=(), last=50, **changes):
+    """`percents` goes by order, and is the same on each phase."""
+    spectrum = [dict(percents).get(order, 0.1) for order in range(2, last + 1)]
+    lists = dict.fromkeys(("a_pct", "b_pct", "c_pct"), spectrum)
+    return {**_interval("harmonics", t_s), **lists, **changes}
+
+
+def signal(t_s, percent, hz=216.67, **changes):
+    lists = {f"{phase}_pct": [0.2, 0.1] for phase in "abc"}
+    level = {"signalling_hz": hz, "signalling_pct": [0.1, percent, 0.1]}
+    brief = {"interval": "3s", "duration_s": 3}
+    return {**_interval("interharmonics", t_s), **brief, **lists, **level, **changes}
+
+
+def flicker(t_s, plt=0.4, **changes):
+    times = {"t_s": t_s, "duration_s": 600, "flags": []}
+    return {"type": "flicker", **times, "pst": [0.5] * 3, "plt": [0.4, 0.4, plt], **changes}
+
+
+def rapid_change(t_s, **changes):
+    steps = {"change_max_pct": 5.2, "change_steady_pct": 4.0}
+    return event(t_s, 0.1, 218.0, "rapid_change", **steps, **changes)
+
+
+def waveform(t_s, left=0.5):
+    """As a board gives it for a dip on A that starts at `t_s`, and lasts 0.1 s."""
+
+    def volts(phase, n):
+        peak = 325.27 * (left if phase == 0 and 0 <= n < 200 else 1)
+        return round(peak * math.cos(math.tau * (n / 40 - phase / 3)), 2)
+
+    samples = {name: [volts(p, n) for n in range(-128, 384)] for p, name in enumerate("abc")}
+    return {"type": "waveform", "t_s": t_s - 0.064, "rate_hz": 2000, "flags": [], **samples}
+
+
+def _interval(name, t_s):
+    return {"type": name, "interval": "10min", "t_s": t_s, "duration_s": 600, "flags": []}
 
 
 def connection(source="inputs", nominal_v="230", **changes):

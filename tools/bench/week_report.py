@@ -23,6 +23,7 @@ START_S = datetime(2026, 3, 2, tzinfo=UTC).timestamp()
 RUNS = ((0, 150_000), (153_600, 400_000), (400_090, 7 * DAY_S + 7200))  # of the meter, in seconds
 STORMS = (range(90_000, 110_000), range(480_000, 505_000))  # an event every 9 s or so
 SPECTRUM_PCT = {3: 1.1, 5: 2.9, 7: 1.6, 9: 0.3, 11: 0.7, 13: 0.4}
+BETWEEN_ORDERS = {f"{phase}_pct": [round(0.2 / n, 2) for n in range(1, 50)] for phase in "abc"}
 NOMINAL = {"nominal_v": 230.0, "nominal_hz": 50, "connection": "four-wire"}
 
 
@@ -37,7 +38,10 @@ def week() -> Iterator[Entry]:
             stormy = any(at_s in storm for storm in STORMS)
             if rng.random() < (0.11 if stormy else 0.00005):
                 latest_event_s = at_s
-                yield _event(at_s, t_s, rng)
+                yield (event := _event(at_s, t_s, rng))
+                yield _waveform(at_s, event)
+            elif rng.random() < 0.0005:
+                yield _event(at_s, t_s, rng) | _rapid_change(rng)
             values = _values(at_s, rng)
             yield _reading(at_s, t_s, ["event"] * (latest_event_s == at_s), values)
             for length_s in (3, 10, 600):
@@ -79,10 +83,42 @@ def _means(at_s: int, length_s: int, opening: Entry, values: Entry) -> Iterator[
     ranges = {name + end: v for name, v in values.items() for end in ("", "_min", "_max")}
     yield _entry("aggregate", at_s, **opening, **NOMINAL, nominal_source="setting", **ranges)
     spectra = {
-        f"{phase}_pct": [round(SPECTRUM_PCT.get(n, 0.06) * thd / 3.6, 2) for n in range(2, 20)]
+        f"{phase}_pct": [round(SPECTRUM_PCT.get(n, 0.06) * thd / 3.6, 2) for n in range(2, 51)]
         for phase, thd in zip("abc", values["thd_pct"], strict=True)
     }
-    yield _entry("harmonics", at_s, **opening, v_fundamental=values["v_rms"], **spectra)
+    fundamental = {"v_fundamental": values["v_rms"], "aliased_from": None}
+    yield _entry("harmonics", at_s, **opening, **fundamental, **spectra)
+    level_pct = round(values["thd_pct"][0] / 2 if at_s % 3600 < 120 else 0.02, 2)
+    signal = {"signalling_hz": 216.67, "signalling_pct": [level_pct] * 3}
+    yield _entry("interharmonics", at_s, **opening, **BETWEEN_ORDERS, **signal)
+    if length_s == 600:
+        pst = [round(thd / 8, 3) for thd in values["thd_pct"]]
+        del opening["interval"]
+        yield _entry(
+            "flicker", at_s, **opening, pst=pst, plt=pst if opening["t_s"] > 6000 else None
+        )
+
+
+def _rapid_change(rng: random.Random) -> Entry:
+    step_pct = round(rng.uniform(3, 7), 2)
+    return {
+        "kind": "rapid_change",
+        "extreme_v": round(230 - 2.3 * step_pct, 3),
+        "category": None,
+        "change_max_pct": step_pct,
+        "change_steady_pct": round(step_pct / 2, 2),
+    }
+
+
+def _waveform(at_s: int, event: Entry) -> Entry:
+    def volts(phase: str, t_s: float) -> float:
+        is_hit = phase in event["phases"] and 0 <= t_s < event["duration_s"]
+        angle = math.tau * (50 * t_s - "abc".index(phase) / 3)
+        return round(math.sqrt(2) * (event["extreme_v"] if is_hit else 230) * math.cos(angle), 2)
+
+    samples = {phase: [volts(phase, n / 2000) for n in range(-128, 384)] for phase in "abc"}
+    t_s = round(event["t_s"] - 0.064, 4)
+    return _entry("waveform", at_s - 0.964, t_s=t_s, rate_hz=2000, flags=[], **samples)
 
 
 def _event(at_s: int, t_s: int, rng: random.Random) -> Entry:

@@ -21,19 +21,34 @@ _AXIS = {
     "exponentformat": "e",
     "title": {"standoff": 8},
 }
+# In groups of one, entries wrap by their own widths; else a phone gets a row for each.
+_LEGEND = {
+    "orientation": "h",
+    "traceorder": "grouped",
+    "tracegroupgap": 0,
+    "xref": "container",
+    "x": 0,
+    "y": 1.02,
+    "yanchor": "bottom",
+}
 _STYLE = {
     "layout": {
         "colorway": COLOURS,
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1d2630"},
         "margin": {"l": 60, "r": 20, "t": 36, "b": 44},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "legend": _LEGEND,
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
     },
     "data": {"scatter": [{"line": {"width": 1.5}}]},
 }
-_CONFIG = {"responsive": True, "displaylogo": False, "showSendToCloud": False}
+_CONFIG = {
+    "responsive": True,
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+}
 
 
 class Charts:
@@ -45,7 +60,8 @@ class Charts:
     def __call__(self, figure: Figure, height: int = 340) -> Markup:
         self.used = True
         layout = {"template": _STYLE, **figure.get("layout", {})}
-        described = _inert({"data": figure["data"], "layout": layout, "config": _CONFIG})
+        data = [{"legendgroup": trace.get("name", ""), **trace} for trace in figure["data"]]
+        described = _inert({"data": data, "layout": layout, "config": _CONFIG})
         return Markup(
             '<div class="chart" style="height: {}px"></div>'
             '<script type="application/json">{}</script>'

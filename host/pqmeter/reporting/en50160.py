@@ -1,76 +1,43 @@
-"""The limits of EN 50160:2010 for low voltage, and how far some data can be held against them."""
+"""Holds each quantity against its limit in EN 50160."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum
-from itertools import accumulate
 
 from ..records import FIRST_ORDER
 from .aggregation.intervals import Interval
-from .inputs.entries import NAN, ORDERS, THD, U2
-from .summary import FROM_SIGNAL, Summary
+from .inputs.entries import ORDERS, PLT, THD, U2
+from .judging import (
+    LEAST_COUNTED,
+    LEAST_COVERED,
+    NO_VALUES,
+    Finding,
+    Outcome,
+    Percents,
+    covers,
+    judge,
+    judge_signal,
+)
+from .limits import (
+    FLICKER_LIMIT,
+    FREQUENCY_LIMITS,
+    HARMONICS_PCT,
+    THD_LIMIT,
+    THD_ORDER,
+    UNBALANCE_LIMIT,
+    VOLTAGE_LIMITS,
+    WEEK_S,
+    YEAR_S,
+    Limit,
+    signalling_limit,
+)
+from .summary import Summary
 
-WEEK_S = 7 * 86_400
-YEAR_S = 365 * 86_400
-# Our own conditions for saying that a limit was met, as shares of its period.
-LEAST_COVERED = 0.95  # by readings
-LEAST_COUNTED = 0.75  # by values that count
+__all__ = ["LEAST_COUNTED", "LEAST_COVERED", "YEAR_S", "Assessment", "Finding", "Outcome", "assess"]
 
-_ROUNDING = 1e-9  # a value that is on the limit is within it
-_ODD_HARMONICS_PCT = {3: 5, 5: 6, 7: 5, 9: 1.5, 11: 3.5, 13: 3, 15: 0.5, 17: 2, 19: 1.5}
-HARMONICS_PCT = {
-    order: {2: 2, 4: 1, **_ODD_HARMONICS_PCT}.get(order, 0.5) for order in range(FIRST_ORDER, 20)
-}
-
-
-@dataclass(frozen=True)
-class Limit:
-    """In percent: off the nominal value, or of the fundamental."""
-
-    quantity: str
-    low: float
-    high: float
-    share: float  # of the values in each period
-    period_s: int = WEEK_S
-
-    def holds(self, percent: float) -> bool:
-        return self.low - _ROUNDING <= percent <= self.high + _ROUNDING
-
-
-FREQUENCY_LIMITS = Limit("frequency", -1, 1, 0.995, YEAR_S), Limit("frequency", -6, 4, 1)
-VOLTAGE_LIMITS = Limit("voltage", -10, 10, 0.95), Limit("voltage", -15, 10, 1)
-UNBALANCE_LIMIT = Limit("unbalance", 0, 2, 0.95)
-THD_LIMIT = Limit("THD", 0, 8, 0.95)
-
-
-class Outcome(Enum):
-    """The worst first."""
-
-    FAILED = "not met"
-    OUTSIDE = "outside, not final"
-    WITHIN = "within, not final"
-    MET = "met"
-    UNJUDGED = "not judged"
-
-    @property
-    def rank(self) -> int:
-        return list(Outcome).index(self)
-
-
-@dataclass(frozen=True)
-class Finding:
-    limit: Limit
-    outcome: Outcome
-    reason: str = ""  # why it is not final, or not judged
-    share: float = NAN  # within the limit: of the worst phase, in its worst period
-    lowest: float = NAN
-    highest: float = NAN
-    percentiles: tuple[float, ...] = ()  # the 95th of each phase
-    counted: int = 0
-    flagged: int = 0
-    flagged_outside: int = 0
+ALIASED = "an alias may have raised it"
+GUESSED = "no nominal voltage was declared"
+FEW_ORDERS = f"not seen to order {THD_ORDER}"
 
 
 @dataclass(frozen=True)
@@ -84,128 +51,118 @@ class Assessment:
         return [*self.main, *self.harmonics.values()]
 
 
-Percents = Callable[[Interval], Sequence[float]]  # by phase
-
-
 def assess(summary: Summary) -> Assessment:
-    def frequency(interval: Interval) -> list[float]:
+    main = [
+        *_frequency(summary),
+        *_voltage(summary),
+        _flicker(summary),
+        *_unbalance(summary),
+        _thd(summary),
+        *_signalling(summary),
+    ]
+    singly = {n: _harmonic(summary, n) for n in HARMONICS_PCT if n <= summary.nyquist_order}
+    harmonics = {order: finding for order, finding in singly.items() if finding.percentiles}
+    if summary.is_demo:
+        why = "the signal is a demo"
+        main = [each.unjudged(why) for each in main]
+        harmonics = {order: each.unjudged(why) for order, each in harmonics.items()}
+    return Assessment(main, harmonics, covers(summary, WEEK_S))
+
+
+def _frequency(summary: Summary) -> Iterator[Finding]:
+    def percents(interval: Interval) -> list[float]:
         return [100 * interval.values[0] / summary.nominal_hz_of(interval.run) - 100]
 
-    def voltage(interval: Interval) -> list[float]:
-        volts = interval.values[summary.voltages.start : summary.voltages.stop]
-        return [100 * each / summary.nominal_v_of(interval.run) - 100 for each in volts]
+    return (judge(summary, limit, summary.frequencies, percents) for limit in FREQUENCY_LIMITS)
 
-    def judged(limit: Limit, intervals: list[Interval], places: Sequence[int]) -> Finding:
-        return _judge(summary, limit, intervals, lambda each: [each.values[p] for p in places])
 
-    main = [_judge(summary, limit, summary.frequencies, frequency) for limit in FREQUENCY_LIMITS]
+def _voltage(summary: Summary) -> Iterator[Finding]:
+    """Held against its own usual level, it can be seen to stray, but never to keep to a limit."""
+
+    def percents(interval: Interval) -> list[float]:
+        nominal_v = summary.nominal_v_of(interval.run)
+        return [100 * interval.values[place] / nominal_v - 100 for place in summary.voltages]
+
     for limit in VOLTAGE_LIMITS:
-        finding = _judge(summary, limit, summary.aggregates, voltage)
-        main.append(
-            _without_nominal(finding) if summary.nominal_v_origin == FROM_SIGNAL else finding
-        )
+        finding = judge(summary, limit, summary.aggregates, percents)
+        if not summary.is_nominal_guessed or finding.reason == NO_VALUES:
+            yield finding
+        elif finding.outcome.is_outside:
+            yield replace(finding, outcome=Outcome.OUTSIDE, reason=GUESSED)
+        else:
+            yield finding.unjudged(GUESSED)
+
+
+def _flicker(summary: Summary) -> Finding:
+    finding = judge(summary, FLICKER_LIMIT, summary.flicker, _at(PLT))
+    if finding.reason == NO_VALUES and summary.has_flicker:
+        return finding.unjudged("Plt takes two unbroken hours")
+    return finding
+
+
+def _unbalance(summary: Summary) -> Iterator[Finding]:
     if summary.is_reversed:
-        main.append(Finding(UNBALANCE_LIMIT, Outcome.UNJUDGED, "the rotation is reversed"))
+        yield Finding(UNBALANCE_LIMIT, Outcome.UNJUDGED, "the rotation is reversed")
     elif summary.connection != "single-phase":
-        main.append(judged(UNBALANCE_LIMIT, summary.aggregates, [U2]))
-    main.append(judged(THD_LIMIT, summary.aggregates, THD))
-
-    harmonics = {}
-    for order, high in HARMONICS_PCT.items():
-        places = range(order - FIRST_ORDER, 3 * ORDERS, ORDERS)
-        finding = judged(Limit(f"harmonic {order}", 0, high, 0.95), summary.harmonics, places)
-        if finding.percentiles and order <= summary.highest_order:
-            harmonics[order] = finding
-    return Assessment(main, harmonics, _covers(summary, WEEK_S))
+        yield judge(summary, UNBALANCE_LIMIT, summary.aggregates, _at([U2]))
 
 
-def _covers(summary: Summary, period_s: int) -> bool:
-    coverage = summary.coverage
-    return coverage.span_s >= period_s - 600 and coverage.covered_s >= LEAST_COVERED * period_s
+def _thd(summary: Summary) -> Finding:
+    spectra = {(each.run, each.slot): each for each in summary.harmonics}
+
+    def without_aliases(interval: Interval) -> list[float]:
+        spectrum = spectra.get((interval.run, interval.slot))
+        squares = (
+            interval.values[place] ** 2 - (_aliased_square(spectrum, phase) if spectrum else 0)
+            for phase, place in enumerate(THD)
+        )
+        return [0 if square < 0 else math.sqrt(square) for square in squares]
+
+    finding = _judge_despite_aliases(
+        summary, THD_LIMIT, summary.aggregates, _at(THD), without_aliases
+    )
+    if finding.outcome is Outcome.MET and summary.highest_order < THD_ORDER:
+        return replace(finding, outcome=Outcome.WITHIN, reason=FEW_ORDERS)
+    return finding
 
 
-def _judge(
-    summary: Summary, limit: Limit, intervals: list[Interval], percents: Percents
+def _aliased_square(spectrum: Interval, phase: int) -> float:
+    """Of the orders in a THD that an alias may have raised."""
+    percents = spectrum.values[phase * ORDERS : phase * ORDERS + THD_ORDER - FIRST_ORDER + 1]
+    return sum(
+        percent**2
+        for order, percent in enumerate(percents, FIRST_ORDER)
+        if order >= spectrum.aliased_from and not math.isnan(percent)
+    )
+
+
+def _harmonic(summary: Summary, order: int) -> Finding:
+    limit = Limit(f"harmonic {order}", 0, HARMONICS_PCT[order], 0.95)
+    percents = _at(range(order - FIRST_ORDER, 3 * ORDERS, ORDERS))
+
+    def without_aliases(spectrum: Interval) -> list[float]:
+        return [percent * (order < spectrum.aliased_from) for percent in percents(spectrum)]
+
+    return _judge_despite_aliases(summary, limit, summary.harmonics, percents, without_aliases)
+
+
+def _judge_despite_aliases(
+    summary: Summary, limit: Limit, intervals: list[Interval], percents: Percents, least: Percents
 ) -> Finding:
-    """Short of intervals that count, it goes by unfinished ones, and short of those it only
-    shows the flagged ones."""
-    rows = [(each, row) for each in intervals if not all(map(math.isnan, row := percents(each)))]
-    if not rows:
-        return Finding(limit, Outcome.UNJUDGED, "the data holds no such values")
-    sound = [(each, row) for each, row in rows if not (each.flagged or each.clipped)]
-    counted = [(each, row) for each, row in sound if each.is_whole]
-    flagged = [row for each, row in rows if each.flagged]
-    shown = counted or sound or rows
-    phases = [
-        [(each.start_s, row[phase]) for each, row in shown if not math.isnan(row[phase])]
-        for phase in range(len(rows[0][1]))
-    ]
-    ranked = [sorted(value for _, value in phase) for phase in phases]
-    finding = Finding(
-        limit,
-        Outcome.UNJUDGED,
-        f"every interval {'is flagged' if flagged else 'is clipped'}",
-        lowest=min(values[0] for values in ranked if values),
-        highest=max(values[-1] for values in ranked if values),
-        percentiles=tuple(v[math.ceil(0.95 * len(v)) - 1] if v else NAN for v in ranked),
-        counted=len(counted),
-        flagged=len(flagged),
-        flagged_outside=sum(any(v == v and not limit.holds(v) for v in row) for row in flagged),
-    )
-    if not sound:
+    """It is outside the limit only if it still is with all taken out that may be an alias."""
+    finding = judge(summary, limit, intervals, percents)
+    if not finding.outcome.is_outside:
         return finding
-    length_s = intervals[0].length_s
-    outcome, share, reason = min(
-        (_judge_phase(summary, limit, length_s, phase) for phase in phases if phase),
-        key=lambda result: (result[0].rank, result[1]),
-    )
-    if not counted:
-        outcome = Outcome.WITHIN if share >= limit.share else Outcome.OUTSIDE
-        reason = "no whole interval"
-    return replace(finding, outcome=outcome, share=share, reason=reason)
+    surely = judge(summary, limit, intervals, least)
+    if surely.outcome.is_outside:
+        return replace(finding, outcome=surely.outcome, reason=surely.reason)
+    return replace(finding, outcome=Outcome.UNJUDGED, reason=ALIASED)
 
 
-def _judge_phase(
-    summary: Summary, limit: Limit, length_s: int, values: list[tuple[float, float]]
-) -> tuple[Outcome, float, str]:
-    in_a_period = limit.period_s / length_s
-    periods = list(_periods(limit, length_s, values))
-    filled = [(n, outside) for n, outside in periods if n >= LEAST_COUNTED * in_a_period]
-    overall = len(values), sum(not limit.holds(value) for _, value in values)
-    most_outside = max(periods, key=lambda period: period[1])
-    # Then no data that is missing could make up for them.
-    beyond_repair = most_outside[1] > (1 - limit.share) * in_a_period + _ROUNDING
-    considered = [*(filled or [overall]), *[most_outside] * beyond_repair]
-    share = min(1 - outside / n for n, outside in considered)
-    holds = share >= limit.share - _ROUNDING
-    if beyond_repair:
-        return Outcome.FAILED, share, ""
-    if not _covers(summary, limit.period_s):
-        reason = f"under a {'year' if limit.period_s == YEAR_S else 'week'} of data"
-    elif not filled:
-        reason = "too few values count"
-    else:
-        return Outcome.MET if holds else Outcome.FAILED, share, ""
-    return Outcome.WITHIN if holds else Outcome.OUTSIDE, share, reason
+def _signalling(summary: Summary) -> Iterator[Finding]:
+    for hz, slots in summary.accumulator.signalling.by_frequency().items():
+        yield judge_signal(summary, signalling_limit(hz), slots)
 
 
-def _periods(
-    limit: Limit, length_s: int, values: list[tuple[float, float]]
-) -> Iterator[tuple[int, int]]:
-    """For a period from each value on: how many values it holds, and how many are outside."""
-    times = [at_s for at_s, _ in values]
-    outside = list(accumulate((not limit.holds(value) for _, value in values), initial=0))
-    for first, start_s in enumerate(times):
-        stop = bisect_left(times, start_s + limit.period_s - length_s / 2)
-        yield stop - first, outside[stop] - outside[first]
-        if stop == len(times):
-            return
-
-
-def _without_nominal(finding: Finding) -> Finding:
-    """A voltage that is held against its own usual level can be neither passed nor failed."""
-    if finding.outcome is Outcome.UNJUDGED:
-        return finding
-    outside = finding.outcome in (Outcome.FAILED, Outcome.OUTSIDE)
-    outcome = Outcome.OUTSIDE if outside else Outcome.WITHIN
-    return replace(finding, outcome=outcome, reason="no declared nominal voltage")
+def _at(places: Sequence[int]) -> Percents:
+    return lambda interval: [interval.values[place] for place in places]

@@ -12,6 +12,7 @@ from support.logs import Report, connection, event, reading, stamped, write
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)>"
 CHOICE = "--channels", "2,3,4", "--connection", "four-wire"
+UTC = "--timezone", "UTC"
 GRID = signals.Grid(pos=230, harmonics=((5, 6.9),))
 
 
@@ -25,7 +26,8 @@ def recording(tmp_path_factory):
 def test_a_recording_in_a_browser_and_as_csv(recording, tmp_path):
     page, table = tmp_path / "page.html", tmp_path / "events.csv"
     done = invoke("report", recording, "-o", page, "--events", table, *CHOICE)
-    assert (done.returncode, done.stdout[:34]) == (0, b"No verdict: the data is too short.")
+    assert (done.returncode, done.stdout[:14]) == (0, b"Dip on B to 50")
+    assert max(map(len, done.stdout.splitlines())) <= 80
 
     [row] = csv.DictReader(table.read_text("utf-8").splitlines())
     assert (row["file"], row["channels"]) == (f"'{HOSTILE}.csv", f"'{HOSTILE}")
@@ -34,7 +36,13 @@ def test_a_recording_in_a_browser_and_as_csv(recording, tmp_path):
 
     with opened(page) as visit:
         assert visit.texts("h1") == [f"Power quality: {HOSTILE}.csv"]
-        assert "too short" in visit.texts("h1 + #verdict")[0]
+        assert "too short" in visit.texts("#verdict")[0]
+        assert visit.texts("h2")[0] == "Events"
+        samples, rms = visit.page.evaluate(
+            "[...document.querySelectorAll('#waveform .chart')].map(chart => chart.data[1].y)"
+        )
+        assert max(samples) == pytest.approx(335, abs=3)
+        assert (rms[0], min(rms), rms[-1]) == pytest.approx((230.1, 115.3, 230.1), abs=0.3)
         assert HOSTILE in visit.texts("#facts")[0]
         assert visit.page.locator("img").count() == 0
         assert visit.texts("#events tbody td")[1:3] == ["dip", "B"]
@@ -54,7 +62,7 @@ def test_a_long_log_in_a_browser(tmp_path):
     gap = {"type": "gap", "cause": f"</script>{HOSTILE}"}
     entries = [connection(), *map(stamped, readings + dips), gap, stamped(reading(1), 9000)]
     page = tmp_path / "page.html"
-    assert invoke("report", write(tmp_path / "log", entries), "-o", page).returncode == 0
+    assert invoke("report", write(tmp_path / "log", entries), "-o", page, *UTC).returncode == 0
     with opened(page) as visit:
         browser = visit.page
         assert visit.texts("#gaps td") == ["2026-03-02 01:40:00", "50 min 1 s", gap["cause"]]
@@ -87,10 +95,33 @@ def test_the_saved_output_of_analyze_tells_of_the_same_dip(recording, tmp_path, 
     assert float(row["t_s"]) == pytest.approx(0.6, abs=0.11)
 
 
+def test_a_line_without_end_is_refused(tmp_path):
+    log = write(tmp_path / "log", [reading(1)])
+    with log.open("ab") as file:
+        file.truncate(1 << 30)
+    assert_one_line_error(invoke("report", log, "-o", tmp_path / "page"), "without a line of text")
+
+
+def test_dates_and_times_are_local_through_the_change_to_summer_time(tmp_path):
+    start_s = 25 * 86_400  # 27 March; Berlin's clocks go forward on the 29th, at 01:00 UTC
+    hourly = [stamped(reading(t), start_s) for t in range(0, 5 * 86_400, 3600)]
+    dips = [stamped(event(hour * 3600, 0.1, 115.0), start_s) for hour in (46.5, 48.5, 49.5, 70.5)]
+    log = write(tmp_path / "log", [stamped(connection(t_s=0), start_s), *hourly, *dips])
+    page, table = tmp_path / "page.html", tmp_path / "events.csv"
+    dates = "--from", "2026-03-29", "--to", "2026-03-29", "--timezone", "Europe/Berlin"
+    assert b"the 23 readings" in invoke("report", log, "-o", page, "--events", table, *dates).stdout
+    assert [row["local_time"] for row in csv.DictReader(table.read_text().splitlines())] == [
+        "2026-03-29 01:30:00.000+01:00",
+        "2026-03-29 03:30:00.000+02:00",
+    ]
+    for words in ("00:00:00 CET to 2026-03-30 00:00:00 CEST", "230.0 V, as the meter was set"):
+        assert words in page.read_text()
+
+
 def test_harmonics_that_a_slow_recording_cannot_hold_are_not_judged(tmp_path):
     report = Report(write_csv(tmp_path / "slow.csv", signals.sample(GRID, 0.5, 1000), 1000))
     assert max(report.assessment.harmonics) == 9
-    assert "above order 9, which sampling at 1000 Hz cannot reach" in report.text
+    assert "above order 9, as it was sampled at 1000 Hz" in report.text
 
 
 @pytest.mark.parametrize(
@@ -98,6 +129,11 @@ def test_harmonics_that_a_slow_recording_cannot_hold_are_not_judged(tmp_path):
     [
         (["log", "-o", "log"], "log is the input"),
         (["log", "-o", "page", "--events", "page"], "the same file"),
+        (["other", "-o", "log"], "log exists and is not a page"),
+        (["-", "-o", "page", "--events", "log"], "log exists and is not a table of events"),
+        (["/dev/zero", "-o", "page"], "/dev/zero: it is a device"),
+        (["log", "-o", "page", "--timezone", "../Mars"], "such as Europe/Berlin"),
+        (["log", "-o", "page", "--to", "2026-03-02"], "no wall-clock time"),
         (["log", "-o", "none/page"], "no folder none"),
         (["log", "-o", "page", "--dip", "80"], "--dip is for a recording"),
         (["none", "-o", "page"], "none: No such file"),

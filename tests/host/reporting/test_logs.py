@@ -1,7 +1,9 @@
 """Logs as people bring them."""
 
+import gzip
 import io
 import json
+import lzma
 import math
 import random
 
@@ -13,7 +15,21 @@ from pqmeter.reporting.aggregation.trend import MOST_BUCKETS
 from pqmeter.reporting.inputs.entries import FREQUENCY
 from pqmeter.reporting.inputs.log_reader import is_log
 from pqmeter.reporting.output import page
-from support.logs import START_S, Report, aggregate, connection, event, reading, stamped, write
+from support.logs import (
+    START_S,
+    Report,
+    aggregate,
+    connection,
+    event,
+    flicker,
+    harmonics,
+    rapid_change,
+    reading,
+    signal,
+    stamped,
+    waveform,
+    write,
+)
 
 UNPLUGGED = {"type": "gap", "cause": "unplugged, twice"}
 MONITORED = [
@@ -112,6 +128,7 @@ def test_no_value_in_any_field_brings_the_report_down(log):
     alarm = {"type": "alarm", "kind": "unbalance", "t_s": 1, "extreme": 3, "limit": 2}
     spectrum = aggregate(0, type="harmonics", a_pct=[1.0])
     sound = [connection(), *MONITORED[:3], event(1, 1, 99), aggregate(0), spectrum, alarm]
+    sound += [flicker(0), signal(0, 1), rapid_change(2), waveform(1), harmonics(0, aliased_from=9)]
     odd = [None, "x", -1, 0, 1e300, 10**400, math.nan, [], [None], [[1]] * 3, {"a": 1}, True]
     rng = random.Random(1)
     for _ in range(20):
@@ -150,7 +167,27 @@ def test_a_clock_that_jumps_ahead_adds_no_coverage(log):
 
 
 def test_a_rapid_change_is_no_dip_and_flags_nothing(log):
-    change = event(5, 0.1, 218.0, "rapid_change", change_max_pct=5.2, change_steady_pct=4.0)
-    report = Report(write(log, [*map(reading, range(10)), change]))
+    report = Report(write(log, [*map(reading, range(10)), rapid_change(5)]))
     assert (report.notes, report.summary.events) == ([], [])
     assert not report.summary.aggregates[0].flagged
+    assert "1 rapid change, of up to 5.2 % of nominal. No dip" in report.text
+
+
+def test_compressed_parts_are_read_in_order_and_damage_costs_only_the_rest_of_one(tmp_path):
+    first, second, third = (as_json(map(reading, range(n, n + 10))).encode() for n in (0, 10, 20))
+    (tmp_path / "log.part0001.jsonl.gz").write_bytes(gzip.compress(first) + b"no gzip at all")
+    (tmp_path / "log.part0002.jsonl").write_bytes(second)
+    (tmp_path / "log.jsonl.xz").write_bytes(lzma.compress(third))
+    report = Report(tmp_path / "log.jsonl.xz")
+    assert (report.summary.coverage.span_s, len(report.summary.accumulator.timeline.runs)) == (
+        30,
+        1,
+    )
+    assert report.notes[0].startswith("Passed over the end of log.part0001.jsonl.gz")
+
+
+def test_the_3_s_signalling_outlives_the_spectra_that_are_skipped(log):
+    later = [signal(600 + 3 * n, n) for n in range(5)]
+    report = Report(write(log, [reading(600), harmonics(0), *later, reading(601)]))
+    finding = report.assessment.main[-1]
+    assert (finding.counted, finding.highest) == (5, 4)

@@ -103,7 +103,7 @@ def _figure(
         y_axis["range"] = _settled_range(list(series.values()))
     # Reversed, so that the meter is drawn on top and still listed first.
     layout = {"xaxis": {"title": {"text": "s"}}, "yaxis": y_axis}
-    return {"data": data[::-1], "layout": {**layout, "legend": {"traceorder": "reversed"}}}
+    return {"data": data[::-1], "layout": {**layout, "legend": {"traceorder": "reversed+grouped"}}}
 
 
 def _settled_range(series: Sequence[Series]) -> list[float]:

@@ -22,8 +22,10 @@ from ..inputs.entries import (
     Waveform,
 )
 from .intervals import Intervals
-from .timeline import Run, Timeline
+from .signalling import Signalling
+from .timeline import SPARSE_S, Run, Timeline
 from .trend import Trend
+from .waveforms import WaveformStore
 
 T = TypeVar("T")
 
@@ -60,6 +62,8 @@ class Accumulator:
         self.harmonics = Intervals(600, power=2)
         self.interharmonics = Intervals(600, power=2)
         self.flicker = Intervals(600, power=1)
+        self.signalling = Signalling()
+        self.waveforms = WaveformStore()
         self.rapid_changes: list[Placed[Event]] = []
         self.events: list[Placed[Event]] = []
         self.alarms: list[Placed[Alarm]] = []
@@ -101,7 +105,9 @@ class Accumulator:
                 events = self.rapid_changes if entry.kind == RAPID_CHANGE else self.events
                 events.append(self._placed(entry.t_s, entry))
                 self.timeline.runs[-1].learn(Setup(entry.nominal_v))
-            elif isinstance(entry, Alarm):
+            elif isinstance(entry, Waveform):
+                self.waveforms.add(self.timeline.runs[-1], entry)
+            else:
                 self.alarms.append(self._placed(entry.t_s, entry))
 
     def _add_reading(self, reading: Reading) -> None:
@@ -116,7 +122,7 @@ class Accumulator:
 
         if status == "no_signal":
             flags = (*flags, "event")
-        locked_s = step_s if status == "locked" else 0
+        locked_s = step_s if status == "locked" and timeline.period_s <= SPARSE_S else 0
         self.frequencies.add_part(run, offset_s, t_s, locked_s, flags, [values[FREQUENCY]])
         self.aggregates.add_part(run, offset_s, t_s, locked_s, flags, values)
 
@@ -130,14 +136,17 @@ class Accumulator:
     def _add_mean(self, mean: Mean) -> None:
         run, offset_s = self.timeline.runs[-1], self.timeline.offset_s
         intervals = self._by_kind[mean.kind]
-        if mean.length_s > 3:
+        if mean.length_s > 3 and mean.values:
             intervals.add_own(run, offset_s, mean)
         elif mean.kind != "aggregate":
             middle_s = mean.t_s + mean.measured_s / 2
-            intervals.add_part(run, offset_s, middle_s, mean.measured_s, mean.flags, mean.values)
+            parts = mean.measured_s, mean.flags, mean.values, mean.aliased_from
+            if mean.values:
+                intervals.add_part(run, offset_s, middle_s, *parts)
         elif mean.extremes and self.timeline.period_s > _SPAN_S:
             start_s = mean.t_s + offset_s
             self.trend.widen(start_s, start_s + mean.measured_s, *mean.extremes)
+        self.signalling.add(run, offset_s, mean)
         if mean.setup != run.setup:
             run.learn(mean.setup)
 

@@ -1,16 +1,17 @@
 """The list of events: each once, in order, with those that only the readings tell of."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import TypeVar
 
 from .. import itic
-from ..inputs.entries import NAN, PHASES, Alarm, Event, Flags
+from ..inputs.entries import NAN, PHASES, RAPID_CHANGE, Alarm, Event, Flags
 from .accumulator import Accumulator, FlaggedPeriod, Placed
 from .timeline import Run
+from .waveforms import EventWaveform
 
 T = TypeVar("T", Event, Alarm)
 
@@ -18,6 +19,7 @@ UNSEEN = "brief event"  # flagged, but over between two readings
 LONGEST_DIP_S = 60
 
 _DIP_PCT, _SWELL_PCT, _OUTAGE_PCT = 90, 110, 10
+_SHOULDERS_S = 10
 _SAME_S = 5  # two prints of one event are no further apart on the axis
 _FLAG_LAG_S = 0.5  # how long the readings may go on telling of an event, beyond their period
 
@@ -35,6 +37,15 @@ class VoltageEvent:
     phase_jump_deg: float = NAN
     flags: Flags = ()
     estimated: bool = False  # from the readings
+    change_max_pct: float = NAN  # of a rapid change
+    change_steady_pct: float = NAN
+    waveform: EventWaveform | None = None
+
+    @property
+    def name(self) -> str:
+        if self.is_lasting:
+            return "undervoltage" if self.kind == "dip" else "overvoltage"
+        return self.kind.replace("_", " ")
 
     @property
     def end_s(self) -> float:
@@ -55,8 +66,19 @@ class VoltageEvent:
         return self.kind in ("dip", "swell") and self.duration_s > LONGEST_DIP_S
 
     @property
+    def is_beyond_itic(self) -> bool:
+        return self.itic in (itic.DROPOUT, itic.PROHIBITED)
+
+    @property
+    def severity(self) -> tuple[bool, float]:
+        """Outside the ITIC curve first; then by depth times length."""
+        return self.is_beyond_itic, (self.depth or 100 * self.is_outage) * self.duration_s
+
+    @property
     def itic(self) -> str:
         """Empty if it cannot be told."""
+        if self.kind == RAPID_CHANGE:
+            return ""
         region = itic.region(self.duration_s, self.percent)
         sure = self.ended and not self.estimated and not math.isnan(self.percent)
         return region if sure or region != itic.TOLERATED else ""
@@ -75,9 +97,7 @@ class EventIndex:
 
 
 def list_events(accumulator: Accumulator, nominal_v: Callable[[Run], float]) -> list[VoltageEvent]:
-    recorded = [
-        _recorded(placed, nominal_v(placed.run)) for placed in once_each(accumulator.events)
-    ]
+    recorded = _all_recorded(accumulator.events, accumulator, nominal_v)
     index = EventIndex(recorded)
     estimated = [
         event
@@ -87,7 +107,13 @@ def list_events(accumulator: Accumulator, nominal_v: Callable[[Run], float]) -> 
         )
         for event in _estimated(flagged, nominal_v(flagged.run))
     ]
-    return sorted(recorded + estimated, key=lambda event: event.start_s)
+    return sorted([*_without_shoulders(recorded), *estimated], key=lambda event: event.start_s)
+
+
+def list_rapid_changes(
+    accumulator: Accumulator, nominal_v: Callable[[Run], float]
+) -> list[VoltageEvent]:
+    return _all_recorded(accumulator.rapid_changes, accumulator, nominal_v)
 
 
 def once_each(all_placed: list[Placed[T]]) -> list[Placed[T]]:
@@ -108,20 +134,40 @@ def seen_for_s(placed: Placed[T]) -> float:
     return max(0, placed.printed_s - placed.at_s) if duration_s is None else duration_s
 
 
-def _recorded(placed: Placed[Event], nominal_v: float) -> VoltageEvent:
-    event = placed.entry
-    return VoltageEvent(
-        event.kind,
-        placed.at_s,
-        seen_for_s(placed),
-        event.duration_s is not None,
-        event.extreme_v,
-        100 * event.extreme_v / nominal_v,
-        event.phases,
-        event.category,
-        event.phase_jump_deg,
-        event.flags,
-    )
+def _all_recorded(
+    all_placed: list[Placed[Event]], accumulator: Accumulator, nominal_v: Callable[[Run], float]
+) -> list[VoltageEvent]:
+    return [
+        VoltageEvent(
+            (event := placed.entry).kind,
+            placed.at_s,
+            seen_for_s(placed),
+            event.duration_s is not None,
+            event.extreme_v,
+            100 * event.extreme_v / nominal_v(placed.run),
+            event.phases,
+            event.category,
+            event.phase_jump_deg,
+            event.flags,
+            change_max_pct=event.change_max_pct,
+            change_steady_pct=event.change_steady_pct,
+            waveform=accumulator.waveforms.find(placed.run, event.t_s, seen_for_s(placed)),
+        )
+        for placed in once_each(all_placed)
+    ]
+
+
+def _without_shoulders(in_order: list[VoltageEvent]) -> Iterator[VoltageEvent]:
+    """A voltage that takes a moment to fall makes a dip around the interruption. If that is long,
+    it is one event, and no hours of undervoltage."""
+    outages = [event for event in in_order if event.kind == "interruption"]
+    starts = [event.start_s for event in outages]
+    for event in in_order:
+        if event.kind == "dip" and event.is_lasting:
+            within = slice(bisect_left(starts, event.start_s - 1), bisect_left(starts, event.end_s))
+            if event.duration_s - sum(each.duration_s for each in outages[within]) <= _SHOULDERS_S:
+                continue
+        yield event
 
 
 def _estimated(flagged: FlaggedPeriod, nominal_v: float) -> Iterator[VoltageEvent]:

@@ -1,7 +1,7 @@
 """The 10 s and 10 min values: the meter's own, or else formed from what the log does hold."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..inputs.entries import NAN, Flags, Mean
@@ -21,6 +21,8 @@ class Interval:
     flagged: bool  # an event fell inside
     clipped: bool
     formed: bool  # by the report
+    slot: float = 0  # its number within the run
+    aliased_from: float = math.inf  # of a spectrum
 
     @property
     def end_s(self) -> float:
@@ -29,6 +31,14 @@ class Interval:
     @property
     def is_whole(self) -> bool:
         return self.measured_s >= _WHOLE * self.length_s
+
+    @property
+    def is_sound(self) -> bool:
+        return not (self.flagged or self.clipped)
+
+    @property
+    def counts(self) -> bool:
+        return self.is_sound and self.is_whole
 
 
 class Intervals:
@@ -39,13 +49,24 @@ class Intervals:
         self._found: dict[tuple[Run, float], Interval] = {}
         self._key: tuple[Run, float] | None = None  # of the one being formed
         self._start_s = self._measured_s = 0.0
+        self._aliased_from = math.inf
+        self._parts = 0
         self._flags: set[str] = set()
         self._rows: list[Sequence[float]] = []
         self._sums: list[tuple[float, int]] = []
 
     def add_own(self, run: Run, offset_s: float, mean: Mean) -> None:
-        self._found[run, mean.t_s // self._length_s] = self._interval(
-            run, mean.t_s + offset_s, mean.measured_s, mean.values, mean.flags, formed=False
+        slot = mean.t_s // self._length_s
+        self._found[run, slot] = Interval(
+            run,
+            mean.t_s + offset_s,
+            self._length_s,
+            mean.measured_s,
+            mean.values,
+            *_flagging(mean.flags),
+            formed=False,
+            slot=slot,
+            aliased_from=mean.aliased_from,
         )
 
     def add_part(
@@ -56,12 +77,15 @@ class Intervals:
         measured_s: float,
         flags: Flags,
         values: Sequence[float],
+        aliased_from: float = math.inf,
     ) -> None:
         key = run, t_s // self._length_s
         if key != self._key:
             self._close()
             self._key, self._start_s = key, key[1] * self._length_s + offset_s
         self._measured_s += measured_s
+        if aliased_from < self._aliased_from:
+            self._aliased_from = aliased_from
         if flags:
             self._flags.update(flags)
         self._rows.append(values)
@@ -89,25 +113,31 @@ class Intervals:
             total, count = self._sums[place]
             total += math.hypot(*known) ** 2 if self._power == 2 else sum(known)
             self._sums[place] = total, count + len(known)
+        self._parts += len(self._rows)
         self._rows = []
 
     def _close(self) -> None:
         if self._key and self._key not in self._found:
             self._fold()
-            values = [(total / n) ** (1 / self._power) if n else NAN for total, n in self._sums]
-            self._found[self._key] = self._interval(
-                self._key[0], self._start_s, self._measured_s, values, self._flags, formed=True
+            # A value that is mostly unknown must not stand for a whole interval.
+            least = self._parts / 2 if self._measured_s >= _WHOLE * self._length_s else 1
+            self._found[self._key] = Interval(
+                self._key[0],
+                self._start_s,
+                self._length_s,
+                self._measured_s,
+                [
+                    (total / n) ** (1 / self._power) if n >= least else NAN
+                    for total, n in self._sums
+                ],
+                *_flagging(self._flags),
+                formed=True,
+                slot=self._key[1],
+                aliased_from=self._aliased_from,
             )
         self._key, self._measured_s, self._flags, self._rows, self._sums = None, 0, set(), [], []
+        self._aliased_from, self._parts = math.inf, 0
 
-    def _interval(
-        self,
-        run: Run,
-        start_s: float,
-        measured_s: float,
-        values: Sequence[float],
-        flags: Iterable[str],
-        formed: bool,
-    ) -> Interval:
-        flagged, clipped = "event" in flags, "clipped" in flags
-        return Interval(run, start_s, self._length_s, measured_s, values, flagged, clipped, formed)
+
+def _flagging(flags: Flags | set[str]) -> tuple[bool, bool]:
+    return "event" in flags, "clipped" in flags

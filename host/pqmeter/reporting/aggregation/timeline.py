@@ -6,13 +6,17 @@ the meter put after the one before.
 
 import math
 from dataclasses import dataclass
+from datetime import UTC
 from typing import NamedTuple
 
 from ..inputs.entries import Reading, Setup
-from ..wording import utc
+from ..limits import DAY_S
+from ..local_time import Zone, local
+
+SPARSE_S = 66.0  # readings that are further apart say little of the time between them
 
 _SLOWEST_BOARD_S = 1.0
-_SLOWEST_LOG_S = 60.0  # someone may have thinned it
+_SLOWEST_LOG_S = 3600.0  # someone may have thinned it
 _JITTER_S = 0.002  # readings fall on whole samples
 _CLOCK_STEP_S = 5.0  # more than a reading is ever late by
 
@@ -32,6 +36,7 @@ class Run:
             voltage.declared,
             news.nominal_hz or old.nominal_hz,
             news.connection or old.connection,
+            news.marks_guesses or old.marks_guesses,
         )
 
 
@@ -126,8 +131,8 @@ class Timeline:
 class Coverage:
     """Which part of the time the readings cover."""
 
-    def __init__(self, timeline: Timeline) -> None:
-        self.is_utc, self.period_s = timeline.is_utc, timeline.period_s
+    def __init__(self, timeline: Timeline, zone: Zone = UTC) -> None:
+        self.is_utc, self.period_s, self.zone = timeline.is_utc, timeline.period_s, zone
         first, *others = sorted(timeline.stretches, key=lambda stretch: stretch.start_s)
         self.start_s, self.end_s = first.start_s, first.end_s
         self.covered_s, self.repeated_s = first.end_s - first.start_s, 0.0
@@ -141,12 +146,22 @@ class Coverage:
                 self.repeated_s += min(stretch.end_s, self.end_s) - stretch.start_s
             self.covered_s += max(0, stretch.end_s - max(stretch.start_s, self.end_s))
             self.end_s = max(self.end_s, stretch.end_s)
+        days = range(min(int(self.span_s / DAY_S), 365) + 1)
+        times = (*(self.start_s + day * DAY_S for day in days), self.end_s) * self.is_utc
+        self.zone_names = list(dict.fromkeys(f"{local(at_s, zone):%Z}" for at_s in times))
 
     @property
     def span_s(self) -> float:
         return self.end_s - self.start_s
 
+    def wall_clock(self, at_s: float, precisely: bool = False) -> str:
+        moment = local(at_s, self.zone).replace(tzinfo=None)
+        return moment.isoformat(" ", "milliseconds" if precisely else "seconds")
+
     def when(self, at_s: float, precisely: bool = False) -> str:
+        """With the zone's name, if the clocks change within the data."""
+        if len(self.zone_names) > 1:
+            return f"{self.wall_clock(at_s, precisely)} {local(at_s, self.zone):%Z}"
         if self.is_utc:
-            return utc(at_s, "milliseconds" if precisely else "seconds")
+            return self.wall_clock(at_s, precisely)
         return f"{at_s:.{3 if precisely or self.span_s < 600 else 0}f} s"

@@ -46,6 +46,7 @@ class Setup(NamedTuple):
     declared: bool = False  # else the meter took the nominal voltage from the signal
     nominal_hz: float | None = None
     connection: str | None = None
+    marks_guesses: bool = False  # release 0.1.0 called the guess of `analyze` a setting
 
 
 class Reading(NamedTuple):
@@ -152,7 +153,7 @@ def _reading(members: Members) -> Reading:
         _one_of(status, ("acquiring", "no_signal"))
         values[U2] = values[FREQUENCY] = NAN  # first estimates are not to be relied on
     values += (*map(abs, phase_phasors(sequences)), NAN, NAN, NAN)[:3]
-    wall_s = _wall_s(time) if (time := members.get("time")) else None
+    wall_s = wall_time_s(time) if (time := members.get("time")) else None
     return Reading(_seconds(members["t_s"]), wall_s, _flags(members), status, values, sequences)
 
 
@@ -174,7 +175,8 @@ def _harmonics(members: Members) -> Mean | None:
         return None
     aliased_from = _positive(members.get("aliased_from", RELEASED_ALIASED_FROM)) or math.inf
     measured, values = _measured(members), _spectrum(members)
-    return Mean("harmonics", length_s, *measured, values, aliased_from=aliased_from)
+    setup = Setup(marks_guesses="aliased_from" in members)
+    return Mean("harmonics", length_s, *measured, values, setup, aliased_from=aliased_from)
 
 
 def _interharmonics(members: Members) -> Mean | None:
@@ -224,7 +226,7 @@ def _alarm(members: Members) -> Alarm:
 def _connection(members: Members) -> Connection:
     board, texts = members.get("board") or {}, members.get("settings") or {}
     numbers = {name: float(texts.get(name, 0)) for name in ("nominal_v", "nominal_hz")}
-    setup = _setup({**texts, **numbers}, declared=True)
+    setup = _setup({**texts, **numbers}, declared=True)._replace(marks_guesses=True)
     return Connection(str(board.get("board", "")), str(board.get("source", "")), setup)
 
 
@@ -272,6 +274,9 @@ def _by_phase(values: Iterable[Any] | None) -> list[float]:
 
 
 def _spectrum(members: Members) -> list[float]:
+    """Empty if the record has been cut down to its signalling."""
+    if "signalling_hz" in members and members.keys().isdisjoint(SPECTRUM_FIELDS):
+        return []
     values = [NAN] * (len(PHASES) * ORDERS)
     for place, name in enumerate(SPECTRUM_FIELDS):
         if percents := members.get(name):
@@ -291,7 +296,7 @@ def _flags(members: Members) -> Flags:
     return tuple(map(str, flags)) if isinstance(flags, list) else _refuse(flags)
 
 
-def _wall_s(text: str) -> float:
+def wall_time_s(text: str) -> float:
     try:
         time = datetime.fromisoformat(text)
     except ValueError:

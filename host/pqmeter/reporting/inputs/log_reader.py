@@ -3,31 +3,32 @@
 import csv
 import io
 import json
-import math
 import re
 from collections import Counter
-from collections.abc import Iterator
-from functools import partial
-from typing import IO, Any
+from collections.abc import Iterable, Iterator
+from typing import IO, Any, cast
 
 from pqmeter_firmware.output import formats
 
 from ...errors import PqmeterError
 from ...recordings.decoding.text import encoding_of
+from ..local_time import ALL_DATES, Dates
 from ..wording import count
-from .entries import BUILDERS, Entry, Mean, Members, entry_from
+from .entries import BUILDERS, Entry, Mean, Members, entry_from, wall_time_s
 
 NEWEST_VERSION = 1
+HEAD_BYTES = 1 << 18  # that tell a log from a recording
 
-_HEAD_BYTES = 1 << 18
-_LONGEST_LINE = 1 << 16
+_LONGEST_LINE = 1 << 20
 _MOST_WARNINGS = 5
 _STATUS = "(?:locked|acquiring|no_signal)"
 _JSON_RECORD = re.compile(rf'"type"\s*:\s*"(?:{"|".join(BUILDERS)})"')
 _CSV_HEADER = re.compile(r"^(?=.*\bt_s\b)(?=.*\bstatus\b)(?=.*\bfrequency_hz\b).*?([,;\t])", re.I)
 _BOARD_ROW = re.compile(rf"^\d+\.\d+,{_STATUS},", re.M)
-_TABLE_LINE = re.compile(rf"(?:\d s|\+00:00)  {_STATUS} ")
+_TABLE_LINE = re.compile(rf"\d(?: s)?  {_STATUS} ")
 _ESCAPE_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\0\x1a\ufeff]")
+_SPECTRA = '{"type":"harmonics"', '{"type":"interharmonics"'
+_SPECTRUM = re.compile(r',"[abc]_pct":\[[^]]*\]')
 _BOARD_COLUMNS = formats.header("csv").decode().strip().split(",")
 _FIRST_COLUMNS = _BOARD_COLUMNS.index("version") + 1  # all that the first release printed
 _WORDS = {"type", "time", "status", "kind", "category", "cause"}
@@ -42,35 +43,44 @@ class LogError(PqmeterError):
 
 
 def is_log(stream: IO[bytes]) -> bool:
-    head = stream.read(_HEAD_BYTES)
+    head = stream.read(HEAD_BYTES)
     stream.seek(0)
     text = head.decode(encoding_of(head), "replace")
     signs = _JSON_RECORD, _CSV_HEADER, _BOARD_ROW, _TABLE_LINE
     return any(sign.search(line[:1000]) for line in text.splitlines() for sign in signs)
 
 
+def signalling_of(line: str) -> str:
+    """A compact line of JSON without its spectrum; empty unless it has a level of signalling."""
+    return _SPECTRUM.sub("", line) if '"signalling_pct":[' in line else ""
+
+
 class LogReader:
     """Iterate once. `notes` then says what was passed over."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        encoding = encoding_of(stream.read(_HEAD_BYTES))
-        stream.seek(0)
-        self._text = io.TextIOWrapper(stream, encoding, "replace")
+    def __init__(self, stream: IO[bytes] | Iterable[bytes], dates: Dates = ALL_DATES) -> None:
+        """From a file, or from lines of UTF-8."""
+        self._lines: Iterable[str] = (line.decode(errors="replace") for line in stream)
+        if isinstance(stream, io.BufferedIOBase):
+            encoding = encoding_of(stream.read(HEAD_BYTES))
+            stream.seek(0)
+            self._lines = io.TextIOWrapper(cast(IO[bytes], stream), encoding, "replace")
+        self._dates = dates if dates.are_limited else None
         self._table: _Table | None = None
         self._damaged = self._table_lines = self._unknown = 0
         self._first_damage = ""
         self._warnings: Counter[str] = Counter()
 
     def __iter__(self) -> Iterator[Entry]:
-        lines = iter(partial(self._text.readline, _LONGEST_LINE), "")
         has_spectrum = False
-        for number, line in enumerate(lines, 1):
-            # A third of a long log, and of use only while there is no spectrum of 10 min.
-            if has_spectrum and line.startswith('{"type":"harmonics"') and '"3s"' in line:
+        for number, line in enumerate(self._lines, 1):
+            # Most of a long log, and of use only while there is no spectrum of 10 min.
+            is_spare = has_spectrum and line.startswith(_SPECTRA) and '"3s"' in line[:100]
+            if is_spare and not (line := signalling_of(line)):
                 continue
             try:
                 members = self._members(line)
-                if members is None:
+                if members is None or (self._dates and not _is_within(self._dates, members)):
                     continue
                 _check_version(members, number)
                 entry = entry_from(members)
@@ -80,7 +90,7 @@ class LogReader:
                 continue
             if isinstance(entry, Mean):
                 if (entry.kind, entry.length_s) == ("harmonics", 600):
-                    has_spectrum = "demo" not in entry.flags and not math.isnan(entry.values[0])
+                    has_spectrum = "demo" not in entry.flags and any(v >= 0 for v in entry.values)
             elif isinstance(warnings := members.get("warnings"), list):
                 self._warnings.update(map(str, warnings))
             if entry:
@@ -105,9 +115,11 @@ class LogReader:
 
     def _members(self, line: str) -> Members | None:
         """None if the line is no record, nor what is left of one."""
+        if len(line) > _LONGEST_LINE:
+            raise ValueError("it is too long for a record")
         if line.startswith('{"') and line.find("{", 1) < 0:
             return _json(line)
-        line = _ESCAPE_CODE.sub("", line).strip(" \n")
+        line = _ESCAPE_CODE.sub("", line).strip(" \r\n")
         if self._table and self._table.is_row(line):
             return self._table.members(line)
         if "{" in line and '"' in line:
@@ -176,6 +188,16 @@ def _json(text: str) -> Members:
     except (ValueError, RecursionError):
         raise ValueError("it is no whole JSON object") from None
     return members
+
+
+def _is_within(dates: Dates, members: Members) -> bool:
+    """A connection from before them still holds the meter's settings."""
+    if not isinstance(time := members.get("time"), str):
+        if members.get("type") == "reading":
+            raise LogError("it has no wall-clock time; only `pqmeter monitor` logs that")
+        return True
+    time_s = wall_time_s(time)
+    return time_s < dates.to_s and (time_s >= dates.from_s or members.get("type") == "connection")
 
 
 def _check_version(members: Members, line_number: int) -> None:

@@ -1,22 +1,25 @@
-"""The phasor diagram, the spectrum and the ITIC curve."""
+"""The phasor diagram, the spectra and the ITIC curve."""
 
 import cmath
 import math
 from dataclasses import dataclass
 
 from ...pages import COLOURS, Figure
+from ...records import FIRST_ORDER
 from .. import itic
 from ..aggregation.accumulator import Placed
 from ..aggregation.events import VoltageEvent
+from ..aggregation.intervals import Interval
 from ..en50160 import Assessment
-from ..inputs.entries import Reading, phase_phasors
+from ..inputs.entries import ORDERS, Reading, phase_phasors
+from ..judging import percentiles
 from ..summary import Summary
 from ..verdict import lasted
 from ..wording import UNKNOWN, fixed, volts
-from .trend_charts import LIMIT_COLOUR, Trace
+from .trend_charts import EVENT_COLOURS, LIMIT_COLOUR, Trace
 
 _SEQUENCE_NAMES = "V+", "V\N{MINUS SIGN}", "V0"
-_KIND_COLOURS = {"dip": COLOURS[0], "swell": COLOURS[1], "interruption": COLOURS[6]}
+_FIRST_INTERHARMONIC = 1.5  # it lies between the orders 1 and 2
 _DECADES = {-3: "1 ms", -2: "10 ms", -1: "0.1 s", 0: "1 s", 1: "10 s", 2: "100 s", 3: "1000 s"}
 
 
@@ -81,29 +84,61 @@ def _phasor_diagram(
 def spectrum(summary: Summary, assessment: Assessment) -> Figure | None:
     if not (findings := assessment.harmonics):
         return None
-    orders = list(findings)
-    bars: list[Trace] = [
+    traces = _bars(summary, summary.harmonics, FIRST_ORDER)
+    last = max(bar["x"][-1] for bar in traces)
+    traces.append(
         {
-            "type": "bar",
-            "name": name,
-            "x": orders,
-            "y": [round(finding.percentiles[phase], 3) for finding in findings.values()],
+            "name": "EN 50160 limit",
+            "x": [x for order in findings for x in (order - 0.45, order + 0.45, None)],
+            "y": [y for f in findings.values() for y in (f.limit.high, f.limit.high, None)],
+            "mode": "lines",
+            "line": {"color": LIMIT_COLOUR},
+            "hoverinfo": "y",
         }
-        for phase, name in enumerate(summary.phase_names)
-    ]
-    limits = {
-        "name": "EN 50160 limit",
-        "x": [x for order in orders for x in (order - 0.45, order + 0.45, None)],
-        "y": [y for each in findings.values() for y in (each.limit.high, each.limit.high, None)],
-        "mode": "lines",
-        "line": {"color": LIMIT_COLOUR},
-        "hoverinfo": "y",
-    }
+    )
+    shapes = []
+    if (first := min(each.aliased_from for each in summary.harmonics)) <= last:
+        area = {"x0": first - 0.5, "x1": last + 0.5, "yref": "paper", "y0": 0, "y1": 1}
+        style = {"fillcolor": "rgba(90,100,115,0.12)", "line": {"width": 0}, "layer": "below"}
+        shapes.append(
+            {
+                **area,
+                **style,
+                "name": "May hold aliases",
+                "legendgroup": "aliases",
+                "showlegend": True,
+            }
+        )
+    return _spectrum_figure(traces, "Harmonic order", shapes)
+
+
+def interharmonic_spectrum(summary: Summary) -> Figure | None:
+    bars = _bars(summary, summary.interharmonics, _FIRST_INTERHARMONIC)
+    return _spectrum_figure(bars, "Between harmonic orders", []) if bars else None
+
+
+def _bars(summary: Summary, spectra: list[Interval], first: float) -> list[Trace]:
+    levels, bars = percentiles(spectra), []
+    for phase, name in enumerate(summary.phase_names):
+        known = {
+            first + place: round(level, 3)
+            for place, level in enumerate(levels[phase * ORDERS : (phase + 1) * ORDERS])
+            if not math.isnan(level) and first + place <= summary.nyquist_order
+        }
+        if known:
+            style = {"type": "bar", "name": name, "marker": {"color": COLOURS[phase]}}
+            bars.append({**style, "x": list(known), "y": list(known.values())})
+    return bars
+
+
+def _spectrum_figure(traces: list[Trace], title: str, shapes: list[Trace]) -> Figure:
     layout = {
-        "xaxis": {"title": {"text": "Harmonic order"}, "dtick": 1},
+        "xaxis": {"title": {"text": title}, "tickangle": 0},
         "yaxis": {"title": {"text": "% of the fundamental"}, "rangemode": "tozero"},
+        "shapes": shapes,
+        "showlegend": True,
     }
-    return {"data": [*bars, limits], "layout": layout}
+    return {"data": traces, "layout": layout}
 
 
 def itic_curve(summary: Summary, events: list[VoltageEvent]) -> Figure:
@@ -114,13 +149,13 @@ def itic_curve(summary: Summary, events: list[VoltageEvent]) -> Figure:
         _region(itic.UPPER, last_s, top, "May do damage", "rgba(179,38,30,0.10)"),
         _region(itic.LOWER, last_s, 0, "May drop out", "rgba(230,159,0,0.14)"),
     ]
-    for kind, colour in _KIND_COLOURS.items():
-        if points := [each for each in sized if each.kind == kind]:
+    for name, colour in EVENT_COLOURS.items():
+        if points := [each for each in sized if each.name == name]:
             symbols = ["circle" if p.ended and not p.estimated else "circle-open" for p in points]
             few = len(sized) < 100
             traces.append(
                 {
-                    "name": kind.capitalize(),
+                    "name": name.capitalize(),
                     "x": [round(max(each.duration_s, itic.UPPER[0][0]), 4) for each in points],
                     "y": [round(each.percent, 1) for each in points],
                     "text": [f"{summary.coverage.when(p.start_s)}, {lasted(p)}" for p in points],
@@ -139,7 +174,6 @@ def itic_curve(summary: Summary, events: list[VoltageEvent]) -> Figure:
             "ticktext": [_DECADES.get(n) or f"{10**n:,} s" for n in decades],
         },
         "yaxis": {"title": {"text": "% of nominal"}, "range": [-5, top], "ticklabelstandoff": 6},
-        "legend": {"traceorder": "normal"},
     }
     return {"data": traces, "layout": layout}
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...errors import PqmeterError
 from ..aggregation.events import VoltageEvent
+from ..local_time import local
 from ..summary import Summary
 from ..wording import utc
 
@@ -13,6 +14,7 @@ VERSION = 1
 COLUMNS = (
     *("file", "kind", "time", "t_s", "duration_s", "ended", "extreme_v", "extreme_pct"),
     *("phases", "channels", "category", "phase_jump_deg", "itic", "flags", "version"),
+    *("local_time", "change_max_pct", "change_steady_pct"),
 )
 
 
@@ -21,7 +23,7 @@ def save_events(path: Path, summary: Summary) -> None:
         with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
             writer = csv.writer(file)
             writer.writerow(COLUMNS)
-            writer.writerows(map(_cell, _row(each, summary)) for each in summary.events)
+            writer.writerows(map(_cell, _row(each, summary)) for each in summary.all_events)
     except OSError as error:
         raise PqmeterError(f"cannot write {path}: {error.strerror}") from error
 
@@ -50,6 +52,11 @@ def _row(event: VoltageEvent, summary: Summary) -> list[str | float]:
         event.itic,
         " ".join(flags_of(event, summary)),
         VERSION,
+        local(event.start_s, coverage.zone).isoformat(" ", "milliseconds")
+        if coverage.is_utc
+        else "",
+        event.change_max_pct,
+        event.change_steady_pct,
     ]
 
 

@@ -6,34 +6,42 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ... import pages
-from .. import itic, wording
+from .. import wording
 from ..aggregation.events import VoltageEvent, seen_for_s
+from ..dip_tables import dip_tables, long_interruptions
 from ..en50160 import Assessment, Finding, Outcome
+from ..limits import EDITION, SIGNALLING
 from ..summary import Summary
 from ..verdict import Verdict, lasted, rule
 from ..wording import UNKNOWN, count, duration, fixed, percent, volts
 from . import diagrams
 from .event_table import flags_of
 from .trend_charts import trend_charts
+from .waveform_data import waveform_data
 
 MOST_EVENTS = 10_000
-MOST_ROWS = 1000  # of alarms, and of gaps
+MOST_ROWS = 1000  # of rapid changes, of alarms, and of gaps
 
 _TONES = {Outcome.FAILED: "fail", Outcome.OUTSIDE: "fail", Outcome.MET: "pass"}
 _LABELS = {
     "frequency": "Frequency, 10 s",
     "voltage": "Voltage, 10 min",
     "unbalance": "Unbalance u2, 10 min",
+    "flicker": "Flicker Plt, 2 h",
     "THD": "THD, 10 min",
+    SIGNALLING: "Mains signalling, 3 s",
 }
 
 
 def render(summary: Summary, assessment: Assessment, verdict: Verdict) -> str:
-    worst_first = heapq.nlargest(MOST_EVENTS, summary.events, key=_severity)
-    shown = sorted(enumerate(worst_first), key=lambda ranked: ranked[1].start_s)
+    worst_first = heapq.nlargest(MOST_EVENTS, summary.events, key=lambda each: each.severity)
+    changes = heapq.nlargest(MOST_ROWS, summary.rapid_changes, key=_step_pct)
+    in_order = sorted(enumerate(worst_first + changes), key=lambda ranked: ranked[1].start_s)
+    waveforms = waveform_data(summary, worst_first + changes)
     return pages.render(
         Path(__file__).with_name("report.html"),
-        f"Power quality: {summary.source.name}",
+        f"Power quality: {summary.site or summary.source.name}{' (demo)' * summary.is_demo}",
+        edition=EDITION,
         summary=summary,
         verdict=verdict,
         facts=dict(_facts(summary)),
@@ -43,8 +51,15 @@ def render(summary: Summary, assessment: Assessment, verdict: Verdict) -> str:
         point_width=duration(summary.accumulator.trend.width_s),
         phasors=diagrams.phasor_diagrams(summary),
         spectrum=diagrams.spectrum(summary, assessment),
+        interharmonics=diagrams.interharmonic_spectrum(summary),
         spectrum_basis=_spectrum_basis(assessment),
-        events=[(rank, _event_row(event, summary)) for rank, event in shown],
+        events=[(n, _event_row(each, summary)) for n, each in in_order if n < len(worst_first)],
+        changes=[(n, _change_row(each, summary)) for n, each in in_order if n >= len(worst_first)],
+        waveforms=waveforms,
+        waveforms_left_out=sum(bool(e.waveform) for e in summary.all_events) - len(waveforms),
+        colours=pages.COLOURS,
+        dip_tables=dip_tables(summary.events),
+        long_interruptions=long_interruptions(summary.interruptions),
         alarms=list(enumerate(_alarm_rows(summary))),
         gaps=list(enumerate(_gap_rows(summary))),
         itic=diagrams.itic_curve(summary, worst_first),
@@ -52,24 +67,25 @@ def render(summary: Summary, assessment: Assessment, verdict: Verdict) -> str:
     )
 
 
-def _severity(event: VoltageEvent) -> tuple[bool, float]:
-    """Outside the ITIC curve first; then by depth times length."""
-    outside = event.itic in (itic.DROPOUT, itic.PROHIBITED)
-    return outside, (event.depth or 100 * event.is_outage) * event.duration_s
+def _step_pct(change: VoltageEvent) -> float:
+    return 0 if math.isnan(change.change_max_pct) else abs(change.change_max_pct)
 
 
 def _facts(summary: Summary) -> Iterator[tuple[str, str]]:
     source, coverage = summary.source, summary.coverage
+    if summary.site:
+        yield "Site", summary.site
     yield "Log" if source.is_log else "Recording", source.name
     if source.channels:
         yield "Channels", ", ".join(source.channels)
     if boards := ", ".join(filter(None, summary.accumulator.boards)):
         yield "Board", boards
     period = f"{coverage.when(coverage.start_s)} to {coverage.when(coverage.end_s)}"
-    yield "Period", period + (" UTC" if coverage.is_utc else ", by the meter's own count")
-    counts = summary.accumulator.readings
-    readings = sum(counts[status] for status in ("locked", "acquiring", "no_signal"))
-    yield "Data", f"{duration(coverage.covered_s)}, in {count(readings, 'reading')}"
+    zone = f" {coverage.zone_names[0]}" if len(coverage.zone_names) == 1 else ""
+    yield "Period", period + (zone if coverage.is_utc else ", by the meter's own count")
+    readings = count(summary.reading_count, "reading")
+    is_unbroken = coverage.covered_s and not summary.is_sparse
+    yield "Data", f"{duration(coverage.covered_s)}, in {readings}" if is_unbroken else readings
     yield "Connection", summary.connection
     yield "Nominal frequency", f"{summary.nominal_hz:g} Hz"
     if not math.isnan(summary.nominal_v):
@@ -82,10 +98,17 @@ def _limit_rows(summary: Summary, assessment: Assessment) -> Iterator[dict[str, 
     if assessment.harmonics:
         worst = min(
             assessment.harmonics.values(),
-            key=lambda each: (each.outcome.rank, each.share, -each.highest / each.limit.high),
+            key=_urgency,
         )
         label = f"{worst.limit.quantity.capitalize()}, the worst"
         yield _limit_row(worst, summary) | {"quantity": label}
+
+
+def _urgency(finding: Finding) -> tuple[float, float]:
+    """One that was not judged comes before any that kept to its limit."""
+    is_unjudged = finding.outcome is Outcome.UNJUDGED
+    rank = Outcome.OUTSIDE.rank + 0.5 if is_unjudged else finding.outcome.rank
+    return rank, -max(level for level in finding.percentiles if level == level) / finding.limit.high
 
 
 def _limit_row(finding: Finding, summary: Summary) -> dict[str, str]:
@@ -96,10 +119,13 @@ def _limit_row(finding: Finding, summary: Summary) -> dict[str, str]:
     elif quantity == "frequency":
         low, high = (summary.nominal_hz * (1 + each / 100) for each in ends)
         values = " to ".join(dict.fromkeys((f"{low:.3f}", f"{high:.3f}"))) + " Hz"
+    elif quantity == "voltage" and summary.is_nominal_guessed:
+        low, high = (summary.nominal_v * (1 + each / 100) for each in ends)
+        values = f"{volts(low, '', high)} to {volts(high, summary.source.unit)}"
     elif quantity == "voltage":
         values = "{:+z.1f} to {:+z.1f} %".format(*ends)
     else:
-        values = f"up to {finding.highest:.2f} %"
+        values = f"up to {fixed(finding.highest, 2, finding.limit.unit)}"
     outside = f" ({finding.flagged_outside:,} outside)" if finding.flagged_outside else ""
     return {
         "quantity": _LABELS.get(quantity, quantity.capitalize()),
@@ -126,15 +152,25 @@ def _spectrum_basis(assessment: Assessment) -> str:
 def _event_row(event: VoltageEvent, summary: Summary) -> list[str]:
     return [
         summary.coverage.when(event.start_s, precisely=True),
-        event.kind,
+        event.name,
         " ".join(map(summary.phase_name, event.phases)),
+        fixed(event.percent, 1, "%"),
         lasted(event),
         volts(event.extreme_v, summary.source.unit, summary.nominal_v),
-        fixed(event.percent, 1, "%"),
         fixed(event.phase_jump_deg, 1, "°").replace(" ", ""),
         event.category.replace("_", " "),
         event.itic,
         ", ".join(flags_of(event, summary)).replace("_", " "),
+    ]
+
+
+def _change_row(change: VoltageEvent, summary: Summary) -> list[str]:
+    return [
+        summary.coverage.when(change.start_s, precisely=True),
+        " ".join(map(summary.phase_name, change.phases)),
+        fixed(change.change_max_pct, 1, "%"),
+        fixed(change.change_steady_pct, 1, "%"),
+        lasted(change),
     ]
 
 

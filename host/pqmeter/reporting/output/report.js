@@ -25,7 +25,7 @@ for (const box of document.querySelectorAll(".paged:has(.controls)")) {
 }
 
 // The trends zoom together.
-window.chartsDrawn.then(() => {
+window.chartsDrawn?.then(() => {
   const trends = [...document.querySelectorAll("#trends .chart")];
   for (const chart of trends) {
     chart.on("plotly_relayout", () => {
