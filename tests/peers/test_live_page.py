@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bench.peers import HOST, PATIENCE_S, free_port, gateway, wait_for
+from support import logs
 from support.browser import visited
 from support.gateway import AWKWARD, dip
 
@@ -74,6 +75,13 @@ def test_it_shows_bounds_and_unknowns_and_text_as_text(tmp_path, board):
             board.say(dip(1) | {"kind": MARKUP, "category": MARKUP, "v_neg": 12.5}, spectrum)
             expect(page.locator("#events")).to_contain_text(f"{MARKUP} · V\N{MINUS SIGN} 12.5 V")
             drawn(page, "spectrum", "data[0].x0 + data[0].y.indexOf(0.4) == 49")
+            board.say(
+                logs.flicker(0.0, plt=0.87),
+                dip(2) | {"kind": "rapid_change", "change_max_pct": 5.2},
+            )
+            expect(page.locator("#phases")).to_contain_text("0.87")
+            expect(page.locator("#events")).to_contain_text("5.2 % at most")
+            drawn(page, "plt-trend", "data[2].y[0] == 0.87")
             assert page.locator("img, i").count() == 0
 
             board.reading |= {"status": "acquiring"}
@@ -83,6 +91,6 @@ def test_it_shows_bounds_and_unknowns_and_text_as_text(tmp_path, board):
             assert not visit.errors
             serving.close()
             expect(page.locator("#notices")).to_contain_text("the gateway does not answer")
-            assert visit.texts("#frequency_hz, #phases td") == ["\N{EN DASH}"] * 10
+            assert visit.texts("#frequency_hz, #phases td") == ["\N{EN DASH}"] * 16
             page.context.close()
             visit.errors[:] = [each for each in visit.errors if "net::ERR" not in each]

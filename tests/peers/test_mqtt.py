@@ -169,7 +169,7 @@ def test_home_assistant_shows_values_unknowns_alarms_and_events(
         shows(Frequency="50.0", RMS_B="230.0", Line_voltage_CA="400.0", Unbalance_alarm="off")
         shows(Frequency_bound="unknown", Status="locked", Voltage_event="unknown")
         assert entities()["Frequency"].items() >= {"device_class": "frequency"}.items()
-        assert len(entities()) == 23
+        assert len(entities()) == 33
         wait_for(lambda: len(discovery) > 1)  # again, at its birth
 
         for record, event_type in ((dip(99), "dip"), (dip(1) | {"kind": "{{ 1 }}"}, "other")):

@@ -6,9 +6,12 @@ from collections.abc import Callable
 
 from ..live.monitor import SILENCE_S, Entry, gap
 from .health import Health
+from .history.database import series_of
 from .history.journal import Journal, json_line
-from .quantities import ALARM_KINDS, EVENT_KINDS, STATUSES
+from .quantities import ALARM_KINDS, EVENT_KINDS, STATUSES, is_number, known_values
 
+_LATE_S = 5
+_LATEST = ("harmonics/3s", "interharmonics/3s", "flicker")
 _TYPE = re.compile(r"[A-Za-z0-9_-]{1,40}")  # it becomes part of a topic
 
 
@@ -18,7 +21,7 @@ class LiveMeter:
         self.part = f"meter {name}"
         self.on_reading: Callable[[str, str], None] | None = None  # takes the name and the line
         self.connection: Entry | None = None
-        self.harmonics: Entry | None = None
+        self._latest: dict[str, Entry] = {}  # by type: the 3 s spectra, and the flicker
         self.alarms: dict[str, bool | None] = dict.fromkeys(ALARM_KINDS)  # None until it is known
         self.events = dict.fromkeys(EVENT_KINDS, 0)  # counts, as is `readings`
         self.readings = 0
@@ -34,6 +37,19 @@ class LiveMeter:
         """The latest, unless the meter has been silent since."""
         return self._reading if time.monotonic() - self._heard_s < SILENCE_S else None
 
+    def current(self, record_type: str) -> Entry | None:
+        """Its latest spectrum or flicker, unless a newer one is overdue."""
+        reading, record = self.reading, self._latest.get(record_type)
+        if not (reading and record and is_number(record.get("t_s"))):
+            return None
+        length_s = 600 if record_type == "flicker" else 3
+        return record if 0 <= reading["t_s"] - record["t_s"] < 2 * length_s + _LATE_S else None
+
+    def values(self) -> dict[str, float]:
+        """Each of the QUANTITIES that is known, by its key."""
+        slower = (self.current(name) for name in ("flicker", "interharmonics"))
+        return known_values(self.reading, *slower)
+
     def connect(self, connection: Entry) -> None:
         self.connection, self._kept_second = connection, None
         self._journal.add(self.name, connection)
@@ -42,7 +58,8 @@ class LiveMeter:
     def lose(self, cause: str) -> None:
         if self.connection:
             self._journal.add(self.name, gap(cause))
-        self.connection = self._reading = self.harmonics = None
+        self.connection = self._reading = None
+        self._latest = {}
         self.alarms = dict.fromkeys(ALARM_KINDS)
 
     def take(self, record: Entry) -> bool:
@@ -84,8 +101,8 @@ class LiveMeter:
 
     def _note(self, record: Entry) -> None:
         kind = record.get("kind", "")
-        if record["type"] == "harmonics" and record.get("interval") == "3s":
-            self.harmonics = record
+        if series_of(record) in _LATEST:
+            self._latest[record["type"]] = record
         elif record["type"] == "event":
             self.events[kind if kind in EVENT_KINDS else "other"] += 1
         elif record["type"] == "alarm" and kind in ALARM_KINDS:

@@ -49,6 +49,16 @@ def test_unknown_types_and_fields_are_kept_and_packing_changes_nothing(tmp_path)
     assert before[3].items() >= later.items()
 
 
+def test_of_the_3_s_spectra_a_block_keeps_only_the_signalling(tmp_path):
+    with parts_in(tmp_path) as parts:
+        brief = logs.harmonics(0, interval="3s"), logs.signal(0, 2.5)
+        parts.take(*brief, logs.signal(3, 0, hz=None, signalling_pct=None), logs.harmonics(0))
+        parts.take(logs.reading(HOUR_S))
+        [level] = parts.stored("interharmonics/3s")
+        assert (level["signalling_pct"][1], "a_pct" in level) == (2.5, False)
+        assert (len(parts.stored("harmonics/10min")), parts.stored("harmonics/3s")) == (1, [])
+
+
 @pytest.mark.parametrize(
     "damaged",
     [
@@ -169,7 +179,10 @@ def three_days(tmp_path_factory):
 )
 def test_a_report_is_of_one_meter_and_a_range_of_dates(three_days, tmp_path, dates, days):
     files = "-o", tmp_path / "page.html", "--events", tmp_path / "events.csv"
-    assert invoke("report", three_days, "--meter=main", *dates, *files).returncode == 0
+    assert (
+        invoke("report", three_days, "--meter=main", "--timezone=UTC", *dates, *files).returncode
+        == 0
+    )
     rows = list(csv.DictReader((tmp_path / "events.csv").open()))
     assert [(row["time"][:10], float(row["extreme_v"])) for row in rows] == [
         (f"2026-03-0{day}", day) for day in days
@@ -183,7 +196,7 @@ def test_a_report_is_of_one_meter_and_a_range_of_dates(three_days, tmp_path, dat
         ("--meter=mian", "no meter called mian"),
         ("--meter=main --from=3/2/26", "--from must be a date"),
         ("--meter=main --from=2026-03-04 --to=2026-03-02", "is not before"),
-        ("--meter=main --to=2026-03-01", "for those dates: it holds no readings"),
+        ("--meter=main --to=2026-02-28", "for those dates: it holds no readings"),
         ("--meter=main --rate=50", "--rate is for a recording"),
         ("--meter=main --events=history.sqlite3", "is the input"),
     ],

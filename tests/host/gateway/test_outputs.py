@@ -46,6 +46,23 @@ def test_the_metrics_have_what_is_known_and_nothing_else(parts):
     assert [key[2] for key in known if key[0] == "rms_volts"] == ["a"]
 
 
+def test_flicker_and_spectra_are_given_until_newer_ones_are_overdue(parts):
+    spectrum = logs.harmonics(597, {50: 0.3}, interval="3s", aliased_from=30)
+    parts.take(logs.flicker(0, plt=None), spectrum, logs.signal(597, 2.5), logs.rapid_change(599))
+    parts.take(logs.reading(600, flags=["demo"]))
+    known, state = samples(parts), home_assistant.state(parts.meter)
+    assert (known["harmonic_percent", "50", AWKWARD, "c"], known["demo", AWKWARD]) == (0.3, 1)
+    assert (known["aliased_from_order", AWKWARD], known["flicker_pst", AWKWARD, "a"]) == (30, 0.5)
+    assert known["events_total", AWKWARD, "rapid_change"] == 1
+    assert (state["plt_b"], state["plt_c"], state["signalling_pct_b"]) == (0.4, None, 2.5)
+    parts.take(logs.reading(1300))
+    assert not {"harmonic_percent", "flicker_pst"} & {key[0] for key in samples(parts)}
+
+
+def test_an_interharmonic_is_named_after_the_order_below_it():
+    assert "a_pct_1=0.2,a_pct_2=0.1" in point("main", logs.signal(0, 1), 0)
+
+
 def test_a_meter_that_falls_silent_has_no_values(parts, monkeypatch):
     monkeypatch.setattr(live_meter, "SILENCE_S", 0)
     assert samples(parts)["up", AWKWARD] == 0

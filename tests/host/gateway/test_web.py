@@ -74,7 +74,7 @@ def test_another_site_cannot_start_a_report_and_nothing_takes_a_write(parts):
         ("/api/trend?seconds=nan", 400, "seconds must be a whole number"),
         ("/api/trend?seconds=9999999", 400, "seconds must be a whole number"),
         ("/api/waveform?id=1", 404, "no waveform"),
-        ("/report?from=%00", 400, "must be dates"),
+        ("/report?from=%00", 400, "must be printable"),
     ],
 )
 def test_a_wrong_request_is_told_why(parts, path, status, cause):

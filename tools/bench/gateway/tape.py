@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 
 from pqmeter.live.monitor import Entry
+from pqmeter.reporting.inputs.entries import ORDERS, SPECTRUM_FIELDS
 from pqmeter.scaling import codes_per_volt, settings_for
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_tools.compiled_meter import CompiledMeter
@@ -16,6 +17,7 @@ from pqmeter_tools.compiled_meter import CompiledMeter
 LENGTH_S = 600
 NOISE_V = 0.5  # as a pico_adc has; it is what the history cannot compress
 HARMONICS_V = {3: 2.5, 5: 6.7, 7: 3.7, 11: 1.6}
+FLOOR_PCT = 0.03
 DIP_S = 300.0, 300.15
 
 Second = list[list[Entry]]  # each reading, with the records that follow it
@@ -36,7 +38,7 @@ def tape(rate: int) -> list[Second]:
             if record["type"] == "reading" and record["t_s"] >= LENGTH_S:
                 groups.append([])
             if groups:
-                groups[-1].append(record)
+                groups[-1] += _at_its_longest(record, noise)
     return [groups[n * rate : (n + 1) * rate] for n in range(LENGTH_S)]
 
 
@@ -44,6 +46,23 @@ def played(rate: int, first_s: int) -> Iterator[tuple[Second, int]]:
     """Each second from that one, with what to add to its records' `t_s`."""
     for second in count(first_s):
         yield tape(rate)[second % LENGTH_S], second // LENGTH_S * LENGTH_S
+
+
+def _at_its_longest(record: Entry, noise: np.random.Generator) -> list[Entry]:
+    """The tape is made at 2 kHz. This fills in a spectrum with noise up to the last order, and
+    adds the interharmonics and the signalling that a meter at 8 kHz would."""
+    if record["type"] != "harmonics":
+        return [record]
+
+    def floor(count: int) -> list[float]:
+        return [round(float(level), 2) for level in noise.rayleigh(FLOOR_PCT, count)]
+
+    between = {name: record[name] for name in ("interval", "t_s", "duration_s", "flags")}
+    for name in SPECTRUM_FIELDS:
+        known = [percent for percent in record[name] or () if percent is not None]
+        record[name], between[name] = known + floor(ORDERS - len(known)), floor(ORDERS)
+    signalling = {"signalling_hz": 216.67, "signalling_pct": floor(3), "version": 1}
+    return [record, {"type": "interharmonics", **between, **signalling}]
 
 
 def _volts(t: np.ndarray, phase: int) -> np.ndarray:

@@ -4,9 +4,12 @@ import sqlite3
 import zlib
 from itertools import takewhile
 
+from ...reporting.inputs.log_reader import signalling_of
 from .database import INDEXED
 
 MOST_RECORDS = 2000  # in a block
+
+_SPECTRA = ("harmonics/3s", "interharmonics/3s")
 
 
 def pack(database: sqlite3.Connection, meter: str, delivered: int, overdue_s: float) -> list[int]:
@@ -19,9 +22,13 @@ def pack(database: sqlite3.Connection, meter: str, delivered: int, overdue_s: fl
     if not rows:
         return []
     numbers, arrivals, series, times, lines = zip(*rows, strict=True)
-    # The 3 s spectra would take a third of the room, and a report has no use for them.
-    spare = ("harmonics/3s", "interharmonics/3s") if "harmonics/10min" in series else ()
-    text = "\n".join(line for line, each in zip(lines, series, strict=True) if each not in spare)
+    # The 3 s spectra would take most of the room, and a report needs only their signalling.
+    if "harmonics/10min" in series:
+        lines = tuple(
+            signalling_of(line) if each in _SPECTRA else line
+            for each, line in zip(series, lines, strict=True)
+        )
+    text = "\n".join(filter(None, lines))
     # It ends by our own clock, or one damaged time could keep it for ever.
     block = meter, min(times), max(arrivals), zlib.compress(text.encode())
     database.execute("INSERT INTO blocks VALUES (?, ?, ?, ?)", block)

@@ -10,7 +10,7 @@ FILE_NAME = "history.sqlite3"
 VERSION = 1
 SIGNATURE = b"SQLite format 3\0"
 # Also kept unpacked, since the page looks them up.
-INDEXED = ("event", "alarm", "aggregate/10min")
+INDEXED = ("event", "alarm", "aggregate/10min", "flicker")
 
 _APPLICATION = int.from_bytes(b"pqmt")
 _TABLES = f"""

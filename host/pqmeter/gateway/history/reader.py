@@ -14,6 +14,7 @@ from pqmeter_firmware.measuring.waveform import LENGTH
 
 from ...errors import PqmeterError
 from ...live.monitor import Entry
+from ...reporting.aggregation.waveforms import LATE_S
 from . import blocks
 from .database import FILE_NAME, INDEXED, SIGNATURE, connect, series_of
 from .waveform import Waveform
@@ -88,9 +89,9 @@ class History:
     def waveform(self, meter: str, time_s: float, t_s: float) -> Waveform | None:
         """The one that holds this instant, given by the computer's clock and by the meter's."""
         query = """SELECT time_s, t_s, full_scale_v, levels FROM waveforms
-            WHERE meter = ?1 AND time_s BETWEEN ?2 - ?4 AND ?2 + ?4 AND ?3 - t_s BETWEEN 0 AND ?5
+            WHERE meter = ?1 AND time_s BETWEEN ?2 - ?4 AND ?2 + ?4 AND ?3 - t_s BETWEEN ?6 AND ?5
             ORDER BY abs(time_s - ?2) LIMIT 1"""
-        sought = meter, time_s, t_s, _SAME_RUN_S, LENGTH / SAMPLE_RATE_HZ
+        sought = meter, time_s, t_s, _SAME_RUN_S, LENGTH / SAMPLE_RATE_HZ, -LATE_S
         row = self._database.execute(query, sought).fetchone()
         return Waveform(*row) if row else None
 

@@ -7,7 +7,7 @@ from typing import Any
 from pqmeter_firmware import VERSION
 
 from ..live_meter import LiveMeter
-from ..quantities import ALARM_KINDS, EVENT_KINDS, QUANTITIES, known_values
+from ..quantities import ALARM_KINDS, EVENT_KINDS, QUANTITIES
 from . import topics
 
 BIRTH_TOPIC = "homeassistant/status"
@@ -37,10 +37,11 @@ def discovery(meter: str, gateway: str) -> Iterator[tuple[str, dict[str, Any]]]:
 def state(meter: LiveMeter) -> dict[str, Any]:
     """Flat, with every key. Home Assistant keeps the last value if it must index a null list."""
     reading = meter.reading
-    values = known_values(reading)
+    values = meter.values()
     words = {True: "ON", False: "OFF", None: None}
     return {
         "status": reading and reading["status"],
+        "demo": words["demo" in reading["flags"] if reading else None],
         **{quantity.key: values.get(quantity.key) for quantity in QUANTITIES},
         **{kind: words[active] for kind, active in meter.alarms.items()},
     }
@@ -58,6 +59,7 @@ def _entities(meter: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
         }
         yield "sensor", key, {name: value for name, value in sensor.items() if value}
     yield "sensor", "status", {"name": "Status"}
+    yield "binary_sensor", "demo", {"name": "Demo signal", "entity_category": "diagnostic"}
     for kind in ALARM_KINDS:
         title = f"{kind.replace('_', ' ').capitalize()} alarm"
         yield "binary_sensor", kind, {"name": title, "device_class": "problem"}

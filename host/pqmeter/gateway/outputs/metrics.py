@@ -5,16 +5,18 @@ from collections.abc import Iterator, Sequence
 from prometheus_client import Metric, generate_latest
 from prometheus_client.registry import Collector
 
+from ...records import RELEASED_ALIASED_FROM
 from ..health import Health
 from ..history.journal import Journal
 from ..live_meter import LiveMeter
-from ..quantities import QUANTITIES, known_values
+from ..quantities import QUANTITIES, is_number, known_harmonics
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 _HELP = {
     "up": "Whether the meter is giving readings.",
     "locked": "Whether the meter has settled on a signal.",
+    "demo": "Whether the values are of the built-in signal, and of no real supply.",
     "frequency_hertz": "Frequency.",
     "frequency_bound_hertz": "The true frequency is within this of the reading, 99 times in 100.",
     "rocof_hertz_per_second": "The frequency's rate of change.",
@@ -24,6 +26,11 @@ _HELP = {
     "rms_volts": "True RMS of an input over 10/12 cycles.",
     "line_volts": "True RMS between two phases over 10/12 cycles.",
     "thd_percent": "Total harmonic distortion of an input.",
+    "harmonic_percent": "A harmonic of an input over 3 s, as a share of the fundamental.",
+    "aliased_from_order": "An alias may have raised every harmonic from this order up.",
+    "signalling_percent": "Mains signalling over 3 s, as a share of the fundamental.",
+    "flicker_pst": "Short-term flicker severity, over the last whole 10 minutes.",
+    "flicker_plt": "Long-term flicker severity, over 2 hours.",
     "alarm_active": "Whether the meter has raised this alarm.",
     "events_total": "Voltage events since the gateway started.",
     "readings_total": "Readings since the gateway started.",
@@ -75,8 +82,14 @@ def _of_a_meter(meter: LiveMeter) -> Iterator[Sample]:
         yield "events_total", {"kind": kind}, count
     if reading:
         yield "locked", {}, reading["status"] == "locked"
+        yield "demo", {}, "demo" in reading["flags"]
         for kind, active in meter.alarms.items():
             if active is not None:
                 yield "alarm_active", {"kind": kind}, active
-        values = known_values(reading)
+        values = meter.values()
         yield from ((q.metric, q.labels, values[q.key]) for q in QUANTITIES if q.key in values)
+    if harmonics := meter.current("harmonics"):
+        for phase, order, percent in known_harmonics(harmonics):
+            yield "harmonic_percent", {"phase": phase, "order": str(order)}, percent
+        if is_number(order := harmonics.get("aliased_from", RELEASED_ALIASED_FROM)):
+            yield "aliased_from_order", {}, order

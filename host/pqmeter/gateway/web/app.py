@@ -73,10 +73,9 @@ def web_app(config: Config, meters: Sequence[LiveMeter], journal: Journal, healt
     @app.get("/api/latest")
     def latest() -> dict[str, Any]:
         meter = chosen()
-        reading = meter.reading
         return _outline(meter, health.faults().get(meter.part, "")) | {
-            "reading": reading,
-            "harmonics": reading and meter.harmonics,
+            "reading": meter.reading,
+            **{name: meter.current(name) for name in ("harmonics", "interharmonics", "flicker")},
             "alarms": meter.alarms,
             "connection": meter.connection,
         }
@@ -109,7 +108,7 @@ def web_app(config: Config, meters: Sequence[LiveMeter], journal: Journal, healt
 
     @app.get("/report")
     def report() -> Response:
-        return reports.page(chosen().name, request.args.get("from", ""), request.args.get("to", ""))
+        return reports.page(chosen().name, request.args)
 
     return app
 

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from collections.abc import Mapping
 from http import HTTPStatus
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,21 +14,24 @@ from .access import plain
 
 PATIENCE_S = 600
 
+_OPTIONS = ("from", "to", "timezone", "site")
+_LONGEST = 200
+
 
 class Reports:
     def __init__(self, history: Path) -> None:
         self._history = history.resolve()
         self._turn = threading.Lock()
 
-    def page(self, meter: str, first: str, last: str) -> Response:
-        if not (first + last).isprintable():
-            return plain(HTTPStatus.BAD_REQUEST, "from and to must be dates, such as 2026-03-02")
+    def page(self, meter: str, query: Mapping[str, str]) -> Response:
+        chosen = {name: query.get(name, "")[:_LONGEST] for name in _OPTIONS}
+        if odd := [name for name, value in chosen.items() if not value.isprintable()]:
+            return plain(HTTPStatus.BAD_REQUEST, f"{odd[0]} must be printable text")
         if not self._turn.acquire(blocking=False):
             return plain(HTTPStatus.TOO_MANY_REQUESTS, "a report is being made; try again soon")
         try:
             with TemporaryDirectory() as folder:
-                options = {"meter": meter, "from": first, "to": last, "output": f"{folder}/page"}
-                return self._made(options)
+                return self._made({**chosen, "meter": meter, "output": f"{folder}/page"})
         except subprocess.TimeoutExpired:
             return plain(HTTPStatus.SERVICE_UNAVAILABLE, "that takes too long; choose fewer days")
         finally:

@@ -1,8 +1,9 @@
 // The spectrum, the trends and the waveform. plotly.js is given numbers and our own words only.
 
-import { byId, duration, isKnown } from "./text.js";
+import { byId, duration, isKnown, local } from "./text.js";
 
 const FIRST_ORDER = 2;
+const RELEASED_ALIASED_FROM = 8; // release 0.1.0 does not say
 const PHASES = ["a", "b", "c"];
 const colour = name => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const numbers = list => Array.from(list ?? [], value => (isKnown(value) ? value : null));
@@ -33,6 +34,7 @@ const line = (x, y, name, ink) => ({
   x, y: numbers(y), name, mode: x.length < 20 ? "lines+markers" : "lines",
   line: { width: 1.5, color: colour(ink) }, marker: { size: 4 },
 });
+const shade = (x0, x1, fillcolor) => ({ type: "rect", yref: "paper", x0, x1, y0: 0, y1: 1, layer: "below", fillcolor, line: { width: 0 } });
 const byPhase = (x, of) => PHASES.map((phase, n) => line(x, of(phase, n), phase.toUpperCase(), phase));
 
 export function drawSpectrum(harmonics) {
@@ -43,18 +45,23 @@ export function drawSpectrum(harmonics) {
   });
   const highest = Math.max(0, ...bars.flatMap(bar => bar.y));
   const count = Math.max(...bars.map(bar => bar.y.length));
+  const { aliased_from: aliased = RELEASED_ALIASED_FROM } = harmonics ?? {};
+  const last = FIRST_ORDER + count - 1;
+  const isAliased = isKnown(aliased) && aliased <= last;
   byId("spectrum-note").textContent = count
-    ? "Each order in percent of the fundamental, over 3 s."
+    ? `Each order in percent of the fundamental, over 3 s.${isAliased ? " An alias may have raised those in the shade." : ""}`
     : "There is no spectrum yet.";
   const xaxis = { tick0: 3, dtick: count > 25 ? 4 : 2, showgrid: false, visible: count > 0 };
   const yaxis = { range: [0, Math.max(1, 1.1 * highest)], ticksuffix: " %", visible: count > 0 };
-  return draw("spectrum", bars, xaxis, yaxis);
+  return draw("spectrum", bars, xaxis, yaxis, { shapes: isAliased ? [shade(aliased - 0.5, last + 0.5, "#eef0f3")] : [] });
 }
 
-// plotly shows a date as it is written, so this writes the local time.
-function local(seconds) {
-  const date = new Date(1000 * seconds);
-  return new Date(date - 60000 * date.getTimezoneOffset()).toISOString().slice(0, -1);
+function drawFlicker(flicker) {
+  const x = flicker.time_s.map(local);
+  for (const part of document.querySelectorAll(".flicker")) part.hidden = !x.length;
+  return Promise.all((x.length ? ["pst", "plt"] : []).map(name =>
+    draw(`${name}-trend`, byPhase(x, phase => flicker[`${name}_${phase}`]),
+      { type: "date", nticks: 5, tickformat: "%a %H:%M" }, { rangemode: "tozero" })));
 }
 
 export function drawTrends(trend) {
@@ -67,6 +74,7 @@ export function drawTrends(trend) {
     ? `Each point is the mean of ${duration(trend.step_s)}.`
     : "One reading a second.";
   return Promise.all([
+    drawFlicker(trend.flicker),
     draw("frequency-trend", [line(x, trend.frequency_hz, "Hz", "ink")], xaxis, {}),
     draw("rms-trend", byPhase(x, phase => trend[`v_rms_${phase}`]), xaxis, {}),
     draw("unbalance-trend", [line(x, trend.u2_pct, "%", "ink")], xaxis, { rangemode: "tozero" }),
@@ -78,7 +86,6 @@ export function drawWaveform(waveform, event) {
   if (!waveform) return draw("waveform", [], { visible: false }, { visible: false });
   const x = waveform.volts[0].map((_, n) => 1000 * (waveform.t_s + n / waveform.rate_hz - event.t_s));
   const x1 = Math.min(x.at(-1), 1000 * (event.duration_s ?? Infinity));
-  const shade = { type: "rect", yref: "paper", x0: 0, x1, y0: 0, y1: 1, layer: "below", fillcolor: "#fdf1dc", line: { width: 0 } };
   const traces = byPhase(x, (_, n) => waveform.volts[n]);
-  return draw("waveform", traces, { ticksuffix: " ms", hoverformat: ".1f" }, { ticksuffix: " V" }, { shapes: [shade] });
+  return draw("waveform", traces, { ticksuffix: " ms", hoverformat: ".1f" }, { ticksuffix: " V" }, { shapes: [shade(0, x1, "#fdf1dc")] });
 }

@@ -20,6 +20,10 @@ function details(record) {
     const length = record.active ? "" : `, for ${duration(record.duration_s)}`;
     return `${fixed(record.extreme, 2)} ${unit} against a limit of ${fixed(record.limit, 2)} ${unit}${length}`;
   }
+  if (record.kind === "rapid_change") {
+    const steps = `${fixed(record.change_max_pct, 1)} % at most, and ${fixed(record.change_steady_pct, 1)} % in the end`;
+    return `${steps}, over ${duration(record.duration_s)}`;
+  }
   const volts = value => `${fixed(value, Math.max(0, voltDecimals(record.nominal_v) - 1))} V`;
   const share = record.nominal_v > 0 ? ` (${fixed((100 * record.extreme_v) / record.nominal_v, 0)} %)` : "";
   const sequences = [["V+", record.v_pos], ["V−", record.v_neg], ["V0", record.v_zero]]

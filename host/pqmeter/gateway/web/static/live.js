@@ -2,7 +2,7 @@
 
 import { drawSpectrum, drawTrends, drawWaveform } from "./charts.js";
 import { listEvents } from "./events.js";
-import { byId, element, sentence, words } from "./text.js";
+import { byId, element, local, sentence, words } from "./text.js";
 import { showValues } from "./values.js";
 
 const PATIENCE_MS = 3000;
@@ -48,7 +48,7 @@ function notify(part, texts) {
   if (changed("notices", all)) byId("notices").replaceChildren(...all.map(text => element("p", "notice fail", text)));
 }
 
-function showLatest({ name, status, fault, reading, harmonics, alarms, connection }) {
+function showLatest({ name, status, fault, reading, harmonics, interharmonics, flicker, alarms, connection }) {
   if (name && changed("name", name)) {
     document.title = `${name} · pqmeter`;
     byId("name").textContent = byId("report").elements.meter.value = name;
@@ -66,7 +66,7 @@ function showLatest({ name, status, fault, reading, harmonics, alarms, connectio
   notify("meter", fault ? [`No readings: ${fault}`] : warnings);
   const board = connection?.board;
   byId("about").textContent = board ? `Board ${board.board}, firmware ${board.pqmeter}. Times are in your own zone.` : "";
-  showValues(reading, connection?.settings);
+  showValues(reading, connection?.settings, flicker, interharmonics);
   if (changed("spectrum", harmonics ?? null)) drawSpectrum(harmonics);
 }
 
@@ -121,6 +121,7 @@ for (const button of byId("ranges").children) {
     refreshTrends();
   };
 }
-const day = daysAgo => new Date(Date.now() - daysAgo * 86400000).toISOString().slice(0, 10);
+const day = daysAgo => local(Date.now() / 1000 - daysAgo * 86400).slice(0, 10);
+byId("report").elements.timezone.value = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
 byId("report").elements.from.value = day(7);
 byId("report").elements.to.value = day(0);

@@ -34,3 +34,9 @@ export function duration(seconds) {
 
 export const words = name => String(name).replaceAll("_", " ");
 export const sentence = name => words(name).replace(/^./, first => first.toUpperCase());
+
+// plotly and a date's field show a date as it is written, so this writes the local time.
+export function local(seconds) {
+  const date = new Date(1000 * seconds);
+  return new Date(date - 60000 * date.getTimezoneOffset()).toISOString().slice(0, -1);
+}

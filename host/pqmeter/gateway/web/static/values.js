@@ -6,7 +6,7 @@ const SEQUENCES = ["pos", "neg", "zero"];
 const RADIANS = Math.PI / 180;
 const RADIUS = 100;
 
-export function showValues(reading, settings) {
+export function showValues(reading, settings, flicker, interharmonics) {
   // Until the meter has locked, only its 10/12-cycle values can be relied on.
   const locked = reading?.status === "locked" ? reading : {};
   const rms = three(reading?.v_rms);
@@ -29,6 +29,10 @@ export function showValues(reading, settings) {
     row("RMS, V", rms.map(volts => fixed(volts, decimals))),
     row("Line, V", three(reading?.v_line).map(volts => fixed(volts, decimals))),
     row("THD, %", three(reading?.thd_pct).map(percent => fixed(percent, 2))),
+    row("Flicker Pst", three(flicker?.pst).map(pst => fixed(pst, 2))),
+    row("Flicker Plt", three(flicker?.plt).map(plt => fixed(plt, 2))),
+    ...(isKnown(interharmonics?.signalling_hz) ? [interharmonics] : []).map(({ signalling_hz, signalling_pct }) =>
+      row(`${fixed(signalling_hz, 0)} Hz, %`, three(signalling_pct).map(percent => fixed(percent, 2)))),
   );
   byId("sequences").replaceChildren(
     row("RMS, V", sizes.map(volts => fixed(volts, decimals))),
