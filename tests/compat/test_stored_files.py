@@ -1,5 +1,5 @@
-"""A file of each released format still gives the right values. Release 0.1.0 wrote those in
-stored/, so they are never written again: a new version of a format gets a new file.
+"""A file of each released format still gives the right values. The code of its day wrote each one
+in stored/, so it is never written again: a new version of a format gets a new file.
 
 The measurements are of one grid: 49.9 Hz, V+ 230 V, V- 6.9 V and a 5th harmonic of 9.2 V, with
 phase B at half from 1.9 to 2.2 s.
@@ -7,10 +7,12 @@ phase B at half from 1.9 to 2.2 s.
 
 import csv
 import json
+import math
 import shutil
 from contextlib import closing
 from pathlib import Path
 
+import comtrade
 import pytest
 from pytest import approx  # noqa: PT013
 
@@ -18,6 +20,7 @@ from pqmeter import analysis, records
 from pqmeter.devices import direct
 from pqmeter.devices.console import Console
 from pqmeter.devices.injection import Injector
+from pqmeter.gateway.config import Options, configure
 from pqmeter.hil.scenarios import scenario_file
 from pqmeter.hil.serial.loopback import Loopback
 from pqmeter.live.log_file import LogFile
@@ -25,8 +28,10 @@ from pqmeter.scaling import quantise, settings_for
 from pqmeter.signals import Grid, sample
 from pqmeter_firmware.links import frames
 from pqmeter_firmware.settings.board import Setup
+from support import logs
 from support.bench_board import Board
 from support.commands import invoke
+from support.gateway import parts_in
 from support.logs import Report
 
 STORED = Path(__file__).with_name("stored")
@@ -127,6 +132,27 @@ def test_the_table_of_events(tmp_path):
     )
     assert list(new.items())[: len(old)] == list(old.items())
     assert float(new["extreme_pct"]) == approx(100 * DIP_V / 230, abs=0.1)
+
+
+def test_a_gateways_history_is_added_to_and_reported_on(tmp_path):
+    shutil.copy(STORED / "history-1.sqlite3", tmp_path / "history.sqlite3")
+    with parts_in(tmp_path) as parts:
+        parts.take(logs.reading(86_400))
+        *old, new = parts.stored("reading")
+    assert (old[-1]["v_pos"], new["t_s"]) == (approx(230, abs=0.2), 86_400)
+    folder = tmp_path / "events"
+    invoke("report", tmp_path, "-o", tmp_path / "page.html", "--comtrade", folder)
+    (cfg,) = folder.glob("*-dip.cfg")
+    dipped = comtrade.load(str(cfg)).analog[1][-360:]
+    assert math.hypot(*dipped) / math.sqrt(360) == approx(DIP_V, abs=0.5)
+
+
+def test_a_gateways_configuration(tmp_path):
+    for name in ("token", "mqtt-password", "influx-password"):
+        (tmp_path / name).write_text(name)
+    config = configure(Options(Path(shutil.copy(STORED / "gateway-1.toml", tmp_path))))
+    assert (list(config.devices), config.keep_days) == (["mill-main", "mill-pumps"], 35)
+    assert (config.token, config.mqtt.is_tls, config.modbus.port) == ("token", True, 5020)
 
 
 def test_a_scenario():

@@ -140,7 +140,7 @@ def test_a_second_gateway_is_refused_the_folder(tmp_path):
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        ("PRAGMA user_version = 2", "upgrade pqmeter"),
+        ("PRAGMA user_version = 3", "upgrade pqmeter"),
         ("PRAGMA application_id = 7", "not a history"),
     ],
 )

@@ -7,7 +7,7 @@ from typing import Any
 from ...errors import PqmeterError
 
 FILE_NAME = "history.sqlite3"
-VERSION = 1
+VERSION = 2
 SIGNATURE = b"SQLite format 3\0"
 # Also kept unpacked, since the page looks them up.
 INDEXED = ("event", "alarm", "aggregate/10min", "flicker")
@@ -41,7 +41,7 @@ def series_of(record: dict[str, Any]) -> str:
 
 
 def connect(path: Path, writing: bool = False) -> sqlite3.Connection:
-    """A writer makes the file if there is none."""
+    """A writer makes the file if there is none, and takes an older one to this version."""
     uri = f"{path.resolve().as_uri()}?mode={'rwc' if writing else 'ro'}"
     try:
         database = sqlite3.connect(uri, uri=True, check_same_thread=False)
@@ -60,6 +60,8 @@ def connect(path: Path, writing: bool = False) -> sqlite3.Connection:
                 f"it is in version {version} of the format, and this pqmeter reads up to version "
                 f"{VERSION}; upgrade pqmeter"
             )
+        if writing and version < VERSION:  # its blocks stay as they are, and new ones join them
+            database.execute(f"PRAGMA user_version = {VERSION}")
     except sqlite3.Error as error:
         database.close()
         raise PqmeterError(f"cannot open {path}: {error}") from error

@@ -3,7 +3,6 @@
 import json
 import math
 import sqlite3
-import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
@@ -39,7 +38,7 @@ def opened(path: Path) -> Iterator["History"]:
         try:
             database.execute("BEGIN")
             yield History(database)
-        except (sqlite3.Error, zlib.error) as error:
+        except sqlite3.Error as error:
             raise PqmeterError(f"cannot read {path}: {error}") from error
 
 
