@@ -29,6 +29,8 @@ def test_a_phone_shows_each_result_and_depth_and_no_toolbar_hides_a_legend(tmp_p
         ):
             assert bar["bottom"] <= legend["top"]
 
+        assert min(box["width"] for box in boxes("#trends .nsewdrag")) > 200
+
         lowest = "Math.min(...document.querySelectorAll('#waveform .chart')[1].data[0].y)"
         assert browser.evaluate(lowest) == pytest.approx(115, abs=0.1)
         browser.click("#events a")

@@ -26,7 +26,6 @@ _LEGEND = {
     "orientation": "h",
     "traceorder": "grouped",
     "tracegroupgap": 0,
-    "xref": "container",
     "x": 0,
     "y": 1.02,
     "yanchor": "bottom",

@@ -1,6 +1,7 @@
 """The 10 s and 10 min values: the meter's own, or else formed from what the log does hold."""
 
 import math
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -62,7 +63,7 @@ class Intervals:
             mean.t_s + offset_s,
             self._length_s,
             mean.measured_s,
-            mean.values,
+            array("d", mean.values),
             *_flagging(mean.flags),
             formed=False,
             slot=slot,
