@@ -95,15 +95,16 @@ def _figure(
             "y": [float(f"{value:.9g}") for value in values],
             "mode": "lines",
             "line": lines.get(name, {}),
+            "legendrank": rank,
         }
-        for name, (t_s, values) in series.items()
+        for rank, (name, (t_s, values)) in enumerate(series.items(), 1)
     ]
     y_axis: dict[str, Any] = {"title": {"text": label}}
     if trimmed and series:
         y_axis["range"] = _settled_range(list(series.values()))
     # Reversed, so that the meter is drawn on top and still listed first.
     layout = {"xaxis": {"title": {"text": "s"}}, "yaxis": y_axis}
-    return {"data": data[::-1], "layout": {**layout, "legend": {"traceorder": "reversed+grouped"}}}
+    return {"data": data[::-1], "layout": layout}
 
 
 def _settled_range(series: Sequence[Series]) -> list[float]:
