@@ -78,10 +78,10 @@ FLUCTUATIONS, FLUCTUATION_ROW = DFT_WORDS, 8
 # The samples' serial number, and the latest of them.
 SERIAL = FLUCTUATIONS + 4 * FLUCTUATION_ROW
 RECENT = SERIAL + 1
-RECENT_SLOTS = 384  # each holds three levels of 16 bits: A and B in one word, then C
+RECENT_SLOTS = 384  # two of them share three words, with 16 bits for each level
 SERIALS = RECENT_SLOTS << 11  # then they start again
 # A ring of half cycles. `due` is the snapshot ring's HEAD, which puts the two rings in one order.
-HALF_CYCLES = RECENT + 2 * RECENT_SLOTS
+HALF_CYCLES = RECENT + 3 * RECENT_SLOTS // 2
 HALF_CYCLES_HEAD, HALF_CYCLES_TAIL = HALF_CYCLES + HEAD, HALF_CYCLES + TAIL
 HALF_CYCLES_MASK = 31
 # Due, seconds, tick, serial, flags, length, place, six mean squares; V+, V- and V0 as Q26 pairs;

@@ -1,9 +1,13 @@
 """A linked program does what its modules do, with fewer names."""
 
+import re
+from importlib import import_module
+
 import pytest
 
-from pqmeter_tools import bundle
+from pqmeter_tools import bundle, mpy
 from pqmeter_tools.linker import linked
+from pqmeter_tools.linker.native import with_native_apart
 
 SOURCES = {
     "app.base": """
@@ -63,3 +67,73 @@ def test_a_board_carries_only_its_own_drivers():
     source = bundle.linked_source("esp32", "esp32_adc")
     assert "class BuiltIn" in source
     assert not any(f"class {name}" in source for name in ("Ads131m03", "UsbPort", "PolledSampler"))
+
+
+CALLED_ONCE = """
+import time
+SCALE = [10]
+def _doubled(x):
+    x *= 2
+    return x + 1
+def _hidden(x): return x * SCALE[0]
+def _early(x, seen):
+    if x: return
+    seen.append("early")
+class Base:
+    def __init__(self): self._total, self.tm_year = 1, 0
+    def add(self, x):
+        self._note(x)
+        return self._result()
+    def _note(self, x):
+        total = self._total
+        self._total = total + x
+    def _result(self): return self._total
+    def hook(self): raise NotImplementedError
+class Tally(Base):
+    def _result(self): return -self._total
+    def hook(self): return 5
+def run(x):
+    SCALE, seen = 3, []
+    y = _doubled(x)
+    z = _hidden(x)
+    _early(x, seen)
+    seen.append(Tally().hook())
+    return x, y, z, SCALE, seen, Base().add(x), Tally().add(x), time.gmtime(0).tm_year
+"""
+
+
+def test_a_function_that_is_called_once_goes_unless_that_would_change_its_meaning():
+    sources = {"app.parts": CALLED_ONCE, "app.main": "from .parts import run\ngo = run"}
+    source, program = linked(sources, "app.main"), {"__name__": "main"}
+    exec(source, program)
+    assert program["go"](4) == (4, 9, 40, 3, [5], 5, -5, 1970)
+    old_names = re.findall(r'"""(\w+)"""', source)
+    assert sorted(old_names) == ["_early", "_result", "_result"]
+    assert "NotImplementedError" not in source
+
+
+def test_viper_code_moves_to_a_module_of_its_own(tmp_path, monkeypatch):
+    source = (
+        "from math import floor\n"
+        "class A:\n    @micropython.viper\n    def f(self): return floor(1.5)\n"
+        "@micropython.viper\ndef f(): return 2\n"
+    )
+    modules = with_native_apart(source, "plaything", "boot")
+    assert "@" not in modules["boot"]
+    (tmp_path / "plaything").mkdir()
+    stand_in = "class micropython:\n    viper = lambda f: f\n"  # the compiler's own word
+    (tmp_path / "plaything/native.py").write_text(stand_in + modules["native"])
+    (tmp_path / "plaything/boot.py").write_text(modules["boot"])
+    monkeypatch.syspath_prepend(tmp_path)
+    boot = import_module("plaything.boot")
+    assert (boot.A().f(), boot.f()) == (1, 2)
+    with pytest.raises(ValueError, match="TABLE is none"):
+        with_native_apart("TABLE = [1]\n@micropython.viper\ndef f(): return TABLE\n", "a", "b")
+
+
+def test_long_strings_become_names_too():
+    source = "x = 'a long sentence', (b'some bytes', 'and one more')"
+    plain = bundle.cross_compile("a", source, "x64")
+    patched = mpy.with_strings_as_names(plain)
+    counts = [patched.count(text) for text in (b"a long sentence", b"some bytes", b"and one more")]
+    assert counts == [2, 1, 2]

@@ -51,7 +51,7 @@ def test_an_overlay_is_loaded_for_each_use_and_not_kept(built):
 
 
 def test_each_function_is_in_one_module_and_few_parameters_keep_their_names(built):
-    assert ["def _helper" in built[name] for name in ("boot", "rare")] == [False, True]
+    assert ["range(" in built[name] for name in ("boot", "rare")] == [False, True]
     assert ["def twice" in built[name] for name in ("boot", "rare")] == [True, False]
     assert not any(name in "".join(built.values()) for name in ("amount", "count", "value"))
 

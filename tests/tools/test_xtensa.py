@@ -13,7 +13,7 @@ import pytest
 from bench import grids
 from pqmeter.hil.cases import hostile
 from pqmeter_firmware import front_end, kernel, layout
-from pqmeter_firmware.kernel.fixed import Real
+from pqmeter_firmware.kernel.fixed import Real, rounds
 from pqmeter_firmware.settings.values import ENGINES, PROFILES
 from pqmeter_tools import bundle, compiler
 from pqmeter_tools.engines import flattened, stateful_entries
@@ -189,6 +189,33 @@ def test_random_programs(seed, reals, tmp_path):
 def test_many_random_programs(reals, tmp_path):
     for seed in range(8, 300):
         assert_random_program_agrees(seed, tmp_path, reals)
+
+
+def loops(words: list, x: int):
+    """More values than registers live through a loop, which swaps two, and holds another."""
+    kept = ()
+    for n in range(18):
+        kept = *kept, words[n] + x
+    a, b, slope = x, 1, 0
+    for n in rounds(range(9, 0, -3)):
+        a, b = b + slope, a
+        for m in rounds(range(2)):
+            slope += n if words[n + m] > a else -m
+        for value in kept:
+            words[n] ^= value + b
+    words[0] = a + kept[3]
+
+
+def test_loops_stay_loops():
+    package = SimpleNamespace(__all__=["loops"], State=Fraction, loops=loops)
+    codes = machine_codes(package)
+    twin = Twin(compiler.load(compiler.translate(package, compiler.Checked())), codes)
+    for rng in map(random.Random, range(10)):
+        twin.loops([rng.randint(-99, 99) for _ in range(18)], rng.randint(-99, 99))
+    unrolled = compiler.Xtensa()
+    unrolled.keeps_loops = False
+    compiler.translate(package, unrolled)
+    assert len(codes["loops"]) < len(unrolled.codes["loops"]) * 0.6
 
 
 class Fraction:

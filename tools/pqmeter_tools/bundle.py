@@ -15,6 +15,8 @@ from pqmeter_firmware import front_end, kernel
 from . import compiler, constants, linker, overlays, parameters
 from .cache import remembered
 from .engines import stateful_entries
+from .linker.native import with_native_apart
+from .mpy import with_strings_as_names
 
 PACKAGE = Path(pqmeter_firmware.__file__).parent
 
@@ -89,10 +91,7 @@ def _board_modules(port: str, viper: bool, converter: str) -> dict[str, bytes]:
         package = (PACKAGE / "__init__.py").read_text("utf-8")
         return {
             _path("__init__"): cross_compile("__init__", package, PORTS[port][0]),
-            **{
-                _path(name): cross_compile(name, source, PORTS[port][0], 3)
-                for name, source in _linked_sources(port, converter).items()
-            },
+            **_linked_modules(port, converter),
             _path("front_end"): _translated(
                 "front_end", port, front_end, _dialect(port, viper), front_end_entries(converter)
             ),
@@ -100,6 +99,16 @@ def _board_modules(port: str, viper: bool, converter: str) -> dict[str, bytes]:
         }
 
     return remembered(f"{port}{'-viper' * viper}-{converter}", make)
+
+
+def _linked_modules(port: str, converter: str) -> dict[str, bytes]:
+    sources = _linked_sources(port, converter)
+    if port == "esp32":
+        sources = sources | with_native_apart(sources["boot"], PACKAGE.name, "boot")
+    files = {name: cross_compile(name, text, PORTS[port][0], 3) for name, text in sources.items()}
+    if port == "esp32":
+        files["boot"] = with_strings_as_names(files["boot"])
+    return {_path(name): contents for name, contents in files.items()}
 
 
 def _compile_package(port: str, viper: bool) -> dict[str, bytes]:

@@ -4,6 +4,7 @@
 A `Real` is such a quantity, as against a count: the float engine holds it in a float.
 """
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from ..layout import UNIT_BITS
@@ -77,6 +78,11 @@ def reciprocal(x: int, bits: int) -> int:
 def whole(x: int) -> int:
     """Marks where the float engine drops the fraction, to go on in exact integers."""
     return x
+
+
+def rounds(numbers: Sequence[int]) -> Sequence[int]:
+    """Marks a loop that is not unrolled where code is dear. The numbers are evenly spaced."""
+    return numbers
 
 
 def absolute(x: int) -> int:

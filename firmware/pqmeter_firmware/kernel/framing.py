@@ -1,6 +1,7 @@
 """A frame's base64 and CRC-32, three bytes at a time. MicroPython's own would allocate."""
 
 from ..layout import CRC_HIGH, CRC_LOW, WRITTEN
+from .fixed import rounds
 from .rings import Words
 
 POLYNOMIAL = 0xEDB88320 - (1 << 32)  # zlib's, with its bits reversed
@@ -10,13 +11,13 @@ def encode_three(text: bytes, encoder: Words, words: Words, at: int) -> None:
     """Write the three bytes that start `at` bytes into the words, and add them to the CRC."""
     a, b, c = byte(words, at), byte(words, at + 1), byte(words, at + 2)
     written, group = encoder[WRITTEN], a << 16 | b << 8 | c
-    for n in range(4):
+    for n in rounds(range(4)):
         text[written + n] = digit(group >> 18 - 6 * n & 63)  # type: ignore[index]
     encoder[WRITTEN] = written + 4
 
     remainder = (encoder[CRC_HIGH] ^ 0x8000) - 0x8000 << 16 | encoder[CRC_LOW]
     remainder ^= a | b << 8 | c << 16
-    for _ in range(24):
+    for _ in rounds(range(24)):
         remainder = remainder >> 1 & 0x7FFFFFFF ^ -(remainder & 1) & POLYNOMIAL
     encoder[CRC_LOW], encoder[CRC_HIGH] = remainder & 0xFFFF, remainder >> 16 & 0xFFFF
 

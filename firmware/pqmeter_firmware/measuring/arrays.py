@@ -16,7 +16,8 @@ from .units import clear, words
 from .waveform import LENGTH
 
 FEW_SNAPSHOTS, MANY_SNAPSHOTS = 32, 64
-_SHORT_TAP = 512  # samples; it has room for the long ring
+_SHORT_TAP = 512  # samples
+assert TAP_HEADER + 3 * _SHORT_TAP >= RING_HEADER + MANY_SNAPSHOTS * SNAPSHOT_WORDS
 
 
 class Arrays:

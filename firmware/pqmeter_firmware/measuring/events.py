@@ -37,6 +37,9 @@ _SWELLS = b"instantaneous_swell", b"momentary_swell", b"temporary_swell", b"over
 
 class Event:
     type = "event"
+    # Only a rapid change has its own, in thousandths of a percent of the nominal voltage.
+    change_max: "int | None" = None
+    change_steady: "int | None" = None
 
     def __init__(self, volt_decimals: int) -> None:
         self.kind = b""
@@ -48,9 +51,6 @@ class Event:
         self.category: bytes | None = None
         self.jump: int | None = None
         self.sequences: list[int | None] = [None, None, None]  # V+, V- and V0
-        # Of a rapid change alone, in thousandths of a percent of the nominal voltage.
-        self.change_max: int | None = None
-        self.change_steady: int | None = None
 
 
 class _Detector:

@@ -193,3 +193,9 @@ def test_a_large_bias_delays_the_lock_and_does_not_spoil_it(dc):
 def test_the_window_fills_its_share_of_the_memory():
     assert sliding_dft.END == layout.DFT_WORDS
     assert Settings(10**9, 50, profile="fast").window_length() == sliding_dft.LONGEST
+
+
+def test_the_start_works_out_the_table_of_cosines_to_the_last_bit():
+    memory = [0] * layout.COSINES
+    sliding_dft.start(sliding_dft.SlidingDft(), memory, 50, 20)
+    assert tuple(memory) == sliding_dft.COSINE_TABLE

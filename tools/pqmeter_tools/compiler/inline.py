@@ -28,6 +28,7 @@ from .program import (
     Function,
     KernelSyntaxError,
     Load,
+    Loop,
     Operation,
     Statement,
     Store,
@@ -49,6 +50,7 @@ class Target:
     replacements: Replacements = ()
     intrinsics: Intrinsics = ()
     has_floats = False
+    keeps_loops = False  # whether a loop over `rounds` stays one
     shares_halves = True  # whether to keep `x >> 16` and its like for a later product
 
 
@@ -138,12 +140,47 @@ class _Inliner:
                     self.assign(target, self.hold(self.operate(node, op, target, value)))
                 case ast.If():
                     self.branch(node, self.run)
+                case ast.For(ast.Name(name), ast.Call(callee, [numbers]), body, []) if (
+                    self.evaluate(callee) is fixed.rounds
+                ):
+                    self.repeat(name, list(self.evaluate(numbers)), body)
                 case ast.For(target, items, body, []):
                     for item in self.evaluate(items):
                         self.assign(target, item)
                         self.run(body)
                 case _:
                     raise self.refusal(node)
+
+    def repeat(self, counter: str, counts: list[int], statements: list[ast.stmt]) -> None:
+        """In a loop, each number that the body assigns has one variable for all the rounds."""
+        steps = {after - before for before, after in itertools.pairwise(counts)}
+        if len(steps) != 1 or 0 in steps:
+            raise KernelSyntaxError(f"{self.function.__name__}: `rounds` must be evenly spaced")
+        if not self.target.keeps_loops:
+            for self.names[counter] in counts:
+                self.run(statements)
+            return
+        self.names[counter], step = counts[0], steps.pop()
+        nodes = (node for statement in statements for node in ast.walk(statement))
+        assigned = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)}
+        carried = {x: self.copied(self.names[x]) for x in self.names if x in {counter, *assigned}}
+        loop = Loop(Operation("!=", carried[counter], counts[-1] + step), [])
+        names = self.names | carried
+        outer = self.body, self.computed
+        self.body, self.names, self.computed = loop.body, dict(names), dict(self.computed)
+        self.run(statements)
+        self.names[counter] = Operation("+", carried[counter], step)
+        for variable, value in [(x, self.copied(self.names[name])) for name, x in carried.items()]:
+            self.emit(Assign(variable, value))
+        (self.body, self.computed), self.names = outer, names
+        if any(isinstance(x, Load | Store) and x.buffer.is_state for x in in_order(loop.body)):
+            raise KernelSyntaxError(f"{self.function.__name__}: `rounds` may not use the state")
+        self.emit(loop)
+
+    def copied(self, value: Expression) -> Variable:
+        variable = self.variable()
+        self.emit(Assign(variable, value))
+        return variable
 
     def assign(self, target: ast.expr, value: Any) -> None:
         match target:

@@ -1,4 +1,4 @@
-"""The flat form of a kernel function: integer variables, assignments and forward branches."""
+"""The flat form of a kernel function: integer variables, assignments, branches and loops."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -67,7 +67,15 @@ class Branch(Traced):
     otherwise: "list[Statement]"
 
 
-Statement = Assign | Load | Store | Branch
+@dataclass
+class Loop(Traced):
+    """The body, and again for as long as the condition then holds. Only for `keeps_loops`."""
+
+    condition: Expression
+    body: "list[Statement]"
+
+
+Statement = Assign | Load | Store | Branch | Loop
 
 
 @dataclass
@@ -88,7 +96,7 @@ def variables(expression: Expression) -> Iterator[Variable]:
 def reads(statement: Statement) -> list[Variable]:
     """The variables that the statement itself reads, leaving out its branches."""
     match statement:
-        case Assign(_, source) | Load(_, _, source) | Branch(source):
+        case Assign(_, source) | Load(_, _, source) | Branch(source) | Loop(source):
             return [*variables(source)]
         case Store(_, index, value):
             return [*variables(index), *variables(value)]
@@ -100,3 +108,5 @@ def in_order(body: list[Statement]) -> Iterator[Statement]:
         if isinstance(statement, Branch):
             yield from in_order(statement.then)
             yield from in_order(statement.otherwise)
+        elif isinstance(statement, Loop):
+            yield from in_order(statement.body)

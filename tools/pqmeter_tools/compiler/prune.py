@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .program import Assign, Branch, Load, Statement, Store, Variable, reads
+from .program import Assign, Branch, Load, Loop, Statement, Store, Variable, in_order, reads
 
 
 def prune(body: list[Statement], needed: set[Variable], stale: set[object]) -> list[Statement]:
@@ -21,6 +21,8 @@ def prune(body: list[Statement], needed: set[Variable], stale: set[object]) -> l
                 if not then and not otherwise:
                     continue
                 statement = replace(statement, then=then, otherwise=otherwise)
+            case Loop():  # its next round may need whatever it reads
+                needed.update(x for inner in in_order([statement]) for x in reads(inner))
             case Assign(target) | Load(target) if target not in needed:
                 continue
             case Load(_, buffer, index) if buffer.is_state:

@@ -14,6 +14,7 @@ from .program import (
     Expression,
     KernelSyntaxError,
     Load,
+    Loop,
     Operation,
     Statement,
     Store,
@@ -61,6 +62,10 @@ def with_conversions(body: list[Statement]) -> list[Statement]:
             case Branch(condition, then, otherwise):
                 then, otherwise = [*map(converted, then)], [*map(converted, otherwise)]
                 return replace(s, condition=typed(condition), then=then, otherwise=otherwise)
+            case Loop(_, inner):
+                if any(isinstance(x, Assign) and x.target in reals for x in in_order(inner)):
+                    raise KernelSyntaxError("`rounds` is for integers alone")
+                return replace(s, body=[*map(converted, inner)])
 
     for statement in in_order(body):
         if isinstance(statement, Assign) and is_real(typed(statement.value)):

@@ -8,7 +8,9 @@ import builtins
 from collections import Counter
 
 from . import shrink
+from .inline import inline_single_calls
 from .join import bindings, joined
+from .names import share_names
 
 _COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not among the globals
 _SHORT_INDICES = 120
@@ -20,8 +22,10 @@ def linked(sources: dict[str, str], root: str, platform: str = "") -> str:
     An import of any other module stays an import.
     """
     body, exported = joined(sources, root, platform)
+    shrink.drop_annotations(body)
     body = shrink.without_unused(shrink.with_literals(body), exported)
-    shrink.share_names(body)
+    inline_single_calls(body, exported)
+    share_names(body, exported)
     return "\n".join([_commonest_names(body), *_bound_builtins(body), *map(_source, body)]) + "\n"
 
 

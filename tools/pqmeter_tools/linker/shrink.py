@@ -9,6 +9,7 @@ from .join import bindings
 
 def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
     """Each use of a constant global becomes its value. Past 256 globals, lookups slow down too."""
+    body = [part for node in body for part in _one_by_one(node)]
     module = ast.Module(body, [])
     stores = (x for x in ast.walk(module) if isinstance(x, ast.Name | ast.arg))
     times_set = Counter(
@@ -22,12 +23,27 @@ def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
         def visit_Name(self, node: ast.Name) -> ast.expr:
             return literals.get(node.id, node) if isinstance(node.ctx, ast.Load) else node
 
+        def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.expr:
+            return node  # its fields cannot hold every literal
+
     for node in body:
         match node:
             case ast.Assign([ast.Name(name)], value) if times_set[name] == 1:
                 if _is_literal(value := Folder().visit(value)):
                     literals[name] = value
     return [Folder().visit(node) for node in body]
+
+
+def _one_by_one(node: ast.stmt) -> list[ast.stmt]:
+    """`A, B = range(2)` and `A, B = 0, 1` as an assignment for each name."""
+    match node:
+        case ast.Assign([ast.Tuple(names)], ast.Call(ast.Name("range"), [ast.Constant(count)])):
+            values: list[ast.expr] = [ast.Constant(n) for n in range(count)]  # type: ignore[arg-type]
+        case ast.Assign([ast.Tuple(names)], ast.Tuple(values) as whole) if _is_literal(whole):
+            pass
+        case _:
+            return [node]
+    return [ast.Assign([name], value) for name, value in zip(names, values, strict=True)]
 
 
 def _is_literal(node: ast.expr) -> bool:
@@ -40,41 +56,17 @@ def _is_literal(node: ast.expr) -> bool:
     return False
 
 
-def share_names(body: list[ast.stmt]) -> None:
-    """Private variables take names that the board must keep anyway, for a different kind of thing.
-
-    An attribute takes a parameter's name, and a global an attribute's. Functions keep theirs.
-    """
-    module = ast.Module(body, [])
-    nodes = list(ast.walk(module))
-    attributes = {x.attr for x in nodes if isinstance(x, ast.Attribute)}
-    parameters = {x.arg for x in nodes if isinstance(x, ast.arg)}
-    variables = {x.id for x in nodes if isinstance(x, ast.Name)} | parameters
-    defined = {x.name for x in nodes if isinstance(x, ast.FunctionDef | ast.ClassDef)}
-    defined |= {x.asname or x.name for x in nodes if isinstance(x, ast.alias)}
-    members = {name for x in nodes if isinstance(x, ast.ClassDef) for name, _ in bindings(x)}
-    spelt = {
-        x.value for x in nodes if isinstance(x, ast.Constant)
-    }  # `getattr` may use any of these
-
-    def paired(old: set[str], new: set[str]) -> dict[str, str]:
-        private = (x for x in sorted(old - defined - members) if x[0] == "_" and x[1:2] != "_")
-        return dict(zip(private, sorted(new - members - spelt), strict=False))
-
-    for_attributes = paired(attributes, (parameters | defined) - attributes)
-    public = {x for x in attributes if x[0] != "_"}
-    for_globals = paired(
-        {name for name, _ in bindings(module)} - parameters, public - variables - defined
-    )
-    for node in nodes:
-        if isinstance(node, ast.Attribute):
-            node.attr = for_attributes.get(node.attr, node.attr)
-        elif isinstance(node, ast.Name):
-            node.id = for_globals.get(node.id, node.id)
+def drop_annotations(body: list[ast.stmt]) -> None:
+    """They would pass for uses of their names. Only viper, which a decorator marks, reads them."""
+    for node in ast.walk(ast.Module(body, [])):
+        if isinstance(node, ast.FunctionDef) and not node.decorator_list:
+            node.returns = None
+            for parameter in node.args.args:
+                parameter.annotation = None
 
 
 def without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
-    """Globals that nothing names, and methods that no attribute does."""
+    """Globals that nothing names, methods that no attribute does, and abstract methods."""
     while True:
         nodes = list(ast.walk(ast.Module(body, [])))
         read = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Load)}
@@ -88,6 +80,10 @@ def without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
 
 
 def _is_needed(node: ast.stmt, used: set[str]) -> bool:
+    match node:
+        case ast.FunctionDef(body=[ast.Expr(ast.Constant()), line] | [line]):
+            if ast.unparse(line) == "raise NotImplementedError":
+                return False
     names = [name for name, _ in bindings(ast.Module([node], []))]
     if isinstance(node, ast.For | ast.If | ast.Try | ast.With) or not names:
         return True

@@ -8,7 +8,7 @@ from ..fixed import Complex, absolute, at_least, at_most, conj, mul, whole
 from ..rings import Words
 from . import change_detector, fluctuation, phase_fit, sliding_dft
 from .ekf import HERTZ
-from .filters import MATURE, Estimator, fitted_omega, level
+from .filters import Estimator, fitted_omega, is_mature, level
 from .sliding_dft import Pair
 
 LOSS_BITS = 8  # from a snapshot's units to those of `fluctuation`
@@ -17,6 +17,10 @@ LIMIT = 1 << 29
 LEAST_OMEGA = round(0.004 * HERTZ)  # a ramp that has just begun hides in the noise until then
 LEAST_SHARE = round(1.9e-4 * 2**phase_fit.PHASE_BITS)  # of the voltage
 ONSET_GATE = 3  # times the usual; it opens sooner than the gate that flags a reading
+# The weights of the terms in the frequency's bound. Some are counted in halves.
+SETTLED_BIAS_HALVES, UNSETTLED_BIAS = 3, 7
+STEP_WEIGHT, RAMP_WEIGHT, DRIFT_HALVES = 64, 24, 3
+PEAK_SLIP_HALVES = 3  # the slip that the noise's peak accounts for
 
 
 def watch(e: Estimator, memory: Words) -> None:
@@ -86,14 +90,15 @@ def share_of(volts: int, share: int) -> int:
 
 def frequency_doubt(e: Estimator) -> int:
     p, n = e.fit, e.phase_noise
-    if e.lock.moving > 0 or e.dft.fresh <= MATURE:  # the parabola is then known to fit less well
-        bias = (p.tolerance + p.peak_bias >> 1) * 7
-    else:
-        bias = (p.random >> 1) + (p.peak_bias * 3 >> 1)
+    if e.lock.moving <= 0 and is_mature(e):
+        bias = (p.random >> 1) + (p.peak_bias * SETTLED_BIAS_HALVES >> 1)
+    else:  # the parabola is then known to fit less well
+        bias = (p.tolerance + p.peak_bias >> 1) * UNSETTLED_BIAS
     # Three signs of a change that the fit has yet to follow. Each is the small start of it.
-    step = limited(p.surprise if e.lock.confirmed == 1 else LIMIT, 17) * 64
-    ramp = limited(absolute(p.slip) - at_least(ONSET_GATE * p.mean_slip, n.peak * 3 // 2), 22) * 24
-    drift = limited(absolute(n.smooth_residual) - ONSET_GATE * n.jitter, 24) * 3 >> 1
+    step = limited(p.surprise if e.lock.confirmed == 1 else LIMIT, 17) * STEP_WEIGHT
+    usual_slip = at_least(ONSET_GATE * p.mean_slip, n.peak * PEAK_SLIP_HALVES // 2)
+    ramp = limited(absolute(p.slip) - usual_slip, 22) * RAMP_WEIGHT
+    drift = limited(absolute(n.smooth_residual) - ONSET_GATE * n.jitter, 24) * DRIFT_HALVES >> 1
     apart = absolute(whole(e.lock.omega) - fitted_omega(e))
     return phase_fit.spread(p, bias) + step + ramp + drift + at_most(apart, LIMIT)
 

@@ -7,15 +7,41 @@ cycle long, it is the cross-check that the `precise` profile's frequency may not
 
 from math import cos, tau
 
-from ...layout import COSINES, DFT_LOSS_BITS, OMEGA_BITS, ROCOF_SAMPLES, SAMPLE_RATE_HZ, TURN_BITS
+from ...layout import (
+    COSINES,
+    DFT_LOSS_BITS,
+    OMEGA_BITS,
+    ROCOF_SAMPLES,
+    SAMPLE_RATE_HZ,
+    TURN_BITS,
+    UNIT_BITS,
+)
 from ..cordic import polar
-from ..fixed import SHORT_ONE, Complex, at_most, cclamp, clamp, mul, mul_short, size, whole
+from ..fixed import (
+    ONE,
+    SHORT_BITS,
+    SHORT_ONE,
+    Complex,
+    at_most,
+    cclamp,
+    clamp,
+    mul,
+    mul_short,
+    rounded,
+    rounds,
+    size,
+    whole,
+)
 from ..rings import Words
 from .ekf import HERTZ, VOLT_LIMIT, in_range
 
 Pair = tuple[int, int]
 
 COSINE_TABLE = tuple(round(cos(tau * n / COSINES) * SHORT_ONE) for n in range(COSINES))
+# A cosine's second difference is 1/BEND - 1/BEND_EXCESS of it.
+_SAG = 1 - cos(tau / COSINES)
+FIRST_SLOPE, BEND = round(ONE * _SAG), int(0.5 / _SAG)
+BEND_EXCESS = round(1 / (1 / BEND - 2 * _SAG))
 FIRST_LOSS_BITS = 4
 SECOND_LOSS_BITS = DFT_LOSS_BITS - FIRST_LOSS_BITS
 ANGLE_MASK = (1 << TURN_BITS - 1) - 1  # angles are kept in Q30 of a turn
@@ -49,8 +75,11 @@ class SlidingDft:
 def start(w: SlidingDft, memory: Words, nominal_hz: int, length: int) -> None:
     w.nominal, w.stride, w.lag, w.speed = FOR_60_HZ if nominal_hz == 60 else FOR_50_HZ
     w.length = length
-    for n in range(COSINES // 2 + 1):  # in pairs, so that the code holds each constant once
-        memory[n] = memory[-n % COSINES] = COSINE_TABLE[n]
+    cosine, slope = ONE, FIRST_SLOPE
+    for n in rounds(range(COSINES // 2 + 1)):  # gives COSINE_TABLE, which as code is 1.3 KB
+        memory[n] = memory[-n % COSINES] = rounded(cosine, UNIT_BITS - SHORT_BITS)
+        slope += cosine // BEND_EXCESS - cosine // BEND
+        cosine += slope
 
 
 def constants(hz: int, lag: int) -> tuple[int, int, int, int]:

@@ -16,7 +16,7 @@ from ...layout import (
     PINST_OFFSET_BITS,
     UNKNOWN,
 )
-from ..fixed import SHORT_BITS, SHORT_ONE, absolute, at_least, at_most, rounded
+from ..fixed import SHORT_BITS, SHORT_ONE, absolute, at_least, at_most, rounded, rounds
 from ..rings import Words
 from . import lamp
 
@@ -97,7 +97,7 @@ def smoothed(memory: Words, at: int, x: int, steps: int) -> int:
 
 def weighted(memory: Words, row: int, x: int) -> int:
     """Block 3, after its high-pass: the low-pass that removes the carrier, then lamp and eye."""
-    for section in lamp.LOW_PASSES:
+    for section in rounds(lamp.LOW_PASSES):
         x, _ = resonate(memory, row, section, x)
     _, slope = resonate(memory, row, lamp.BAND_PASS, x)
     x = slope << lamp.BAND_GAIN_BITS
@@ -136,7 +136,7 @@ def classify(counts: bytes, tallies: Words, memory: Words, at: int) -> None:
 
     A count is two bytes, the low one first. `tallies` has each phase's total, then its largest.
     """
-    for phase in range(3):
+    for phase in rounds(range(3)):
         pinst = memory[at + phase]
         if pinst != UNKNOWN:
             tallies[phase] += 1

@@ -98,17 +98,32 @@ def level(sample: int) -> int:
 def remember(memory: Words, levels: Three) -> int:
     """Keep the sample for the main loop (`recall`), and return its serial number."""
     serial = memory[SERIAL]
-    at = RECENT + 2 * (serial % RECENT_SLOTS)
-    memory[at], memory[at + 1] = levels[0] & 0xFFFF | levels[1] << 16, levels[2]
+    at, is_odd = place_of(serial)
+    memory[at + is_odd] = packed(levels[0], levels[1])
+    memory[at + 2] = packed(memory[at + 2], levels[2]) if is_odd == 1 else levels[2]
     memory[SERIAL] = serial + 1 if serial < SERIALS - 1 else 0
     return serial
 
 
 def recall(levels: Words, memory: Words, serial: int) -> None:
     """The three levels of a recent sample."""
-    at = RECENT + 2 * (serial % RECENT_SLOTS)
-    pair = memory[at]
-    levels[0], levels[1], levels[2] = (pair & 0x7FFF) - (pair & 0x8000), pair >> 16, memory[at + 1]
+    at, is_odd = place_of(serial)
+    pair, both = memory[at + is_odd], memory[at + 2]
+    levels[0], levels[1] = lower_half(pair), pair >> 16
+    levels[2] = both >> 16 if is_odd == 1 else lower_half(both)
+
+
+def place_of(serial: int) -> tuple[int, int]:
+    """Two samples have a word each for A and B, and then one for both Cs."""
+    return RECENT + 3 * (serial % RECENT_SLOTS >> 1), serial & 1
+
+
+def packed(lower: int, upper: int) -> int:
+    return lower & 0xFFFF | upper << 16
+
+
+def lower_half(word: int) -> int:
+    return (word & 0x7FFF) - (word & 0x8000)
 
 
 def squares_of(levels: Three) -> tuple[int, ...]:

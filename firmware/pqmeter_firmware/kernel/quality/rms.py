@@ -16,7 +16,7 @@ from ...layout import (
     SUM_WORDS,
     UNKNOWN,
 )
-from ..fixed import at_least, at_most, mul
+from ..fixed import at_least, at_most, mul, rounds
 from ..rings import Words
 
 DIGIT_BITS = LOW_BITS // 2
@@ -45,8 +45,8 @@ def track_extremes(table: Words, row: int, magnitude: int) -> None:
 
 def add_squares(table: Words, squares: Words) -> None:
     """A half cycle's six mean squares, to the first six rows. Their roots will be Q20."""
-    for n, row in enumerate(SIX_ROWS):
-        square, low_bits = squares[n], LOW_BITS - WIDENING_BITS
+    for row in rounds(SIX_ROWS):
+        square, low_bits = squares[row // SUM_WORDS], LOW_BITS - WIDENING_BITS
         accumulate(table, row, square >> low_bits, (square & (1 << low_bits) - 1) << WIDENING_BITS)
 
 
@@ -74,7 +74,7 @@ def square_root(high: int, low: int) -> int:
     """Rounded to nearest, a bit at a time."""
     root = rest = 0
     for word in (high, low):
-        for shift in BIT_PAIRS:
+        for shift in rounds(BIT_PAIRS):
             rest, root = (rest << 2) + (word >> shift & 3), root << 1
             if rest > 2 * root:
                 rest, root = rest - 2 * root - 1, root + 1

@@ -5,7 +5,7 @@ word too. So a new value costs a search of one block and of those words, not of 
 """
 
 from ...layout import LATEST_RMS, NOMINAL_RMS, RMS_COUNT, RMS_TOTAL, RMS_TOTAL_BEFORE, STRAY
-from ..fixed import at_least, at_most
+from ..fixed import at_least, at_most, rounds
 from ..rings import Words
 
 BLOCK, MOST_BLOCKS = 10, 12
@@ -28,12 +28,12 @@ def track_rms(row: Words, square: int) -> None:
 
     block = slot // BLOCK
     least = most = rms
-    for n in range(BLOCK // 2):
+    for n in rounds(range(BLOCK // 2)):
         pair = row[VALUES + block * (BLOCK // 2) + n]
         least = at_most(at_most(least, pair & HIGHEST), pair >> 16)
         most = at_least(at_least(most, pair & HIGHEST), pair >> 16)
     row[EXTREMES + block] = HIGHEST - least | most << 16  # so that a block not in use is no extreme
-    for n in range(MOST_BLOCKS):
+    for n in rounds(range(MOST_BLOCKS)):
         pair = row[EXTREMES + n]
         least, most = at_most(least, HIGHEST - (pair & HIGHEST)), at_least(most, pair >> 16)
     row[STRAY] = at_least(most * count - (total + change), total + change - least * count)

@@ -64,6 +64,11 @@ class Generator(Registers, Generic[Instruction]):
             self.now.frame.setdefault(value, step.number)
 
     def control(self, step: Step, label: Label) -> None:
+        if step.name == "label" and label.starts_loop:
+            self.expected[label] = self.at(label)
+            self.now = self.expected[label].copy()
+            self.code.append(label)
+            return
         if step.name == "label":
             if self.reachable:
                 self.conform(label, self.expected[label])

@@ -12,6 +12,7 @@ from ..program import (
     Expression,
     Function,
     Load,
+    Loop,
     Operation,
     Statement,
     Store,
@@ -75,6 +76,11 @@ class Lowering(ABC):
                     self.access(buffer, index, None, (self.value(value),))
                 case Branch():
                     self.branch(statement)
+                case Loop(condition, inner):
+                    again = Label(starts_loop=True)
+                    self.emit(Step("label", label=again))
+                    self.arm(inner)
+                    self.jump(condition, True, again)
 
     def assign(self, target: Variable, expression: Expression) -> None:
         start, value = len(self.steps), self.value(expression)

@@ -32,7 +32,8 @@ class Registers(ABC):
         self.spill_words = dict(arrival.frame)
         self.uses: dict[Value, list[int]] = defaultdict(list)
         for position, step in enumerate(steps):
-            for source in step.sources:
+            next_round = step.label.live if step.label and step.label.starts_loop else ()
+            for source in (*step.sources, *next_round):
                 self.uses[source].append(position)
 
     @abstractmethod

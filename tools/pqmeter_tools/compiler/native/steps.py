@@ -23,6 +23,7 @@ class Label:
     stored: frozenset[int] = frozenset()  # frame words that some way here may have changed
     live: frozenset[Variable] = frozenset()
     position: int = 0
+    starts_loop: bool = False  # then the one jump to it goes back
 
 
 @dataclass
@@ -54,6 +55,15 @@ class Step:
 
 def with_liveness(steps: list[Step]) -> list[Step]:
     """The steps whose results are used, each told what is needed after it."""
+    loops = [step.label for step in steps if step.label and step.label.starts_loop]
+    while True:  # the end of a loop needs what its start does, which each pass may add to
+        before = [label.live for label in loops]
+        kept = _live_steps(steps)
+        if before == [label.live for label in loops]:
+            return kept
+
+
+def _live_steps(steps: list[Step]) -> list[Step]:
     kept = []
     live: frozenset[Variable] = frozenset()
     for step in reversed(steps):

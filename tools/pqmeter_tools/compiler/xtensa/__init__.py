@@ -32,6 +32,7 @@ _LIMITS: Intrinsics = (
 
 
 class Xtensa(Python):
+    keeps_loops = True
     shares_halves = False  # shifting a word again is no larger than keeping the result
     intrinsics: Intrinsics = (
         *_LIMITS,
