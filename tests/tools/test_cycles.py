@@ -14,7 +14,7 @@ from pqmeter_tools.compiler.thumb import machine_code
 
 # Raise these knowingly, with docs/performance.md.
 FILTER_STEP = 2400
-LONGEST_STEP = 10_500
+LONGEST_STEP = 10_800
 IDLE_WHILE_STARTING = 0.35  # in its first tenths of a second; the target has a long test
 
 

@@ -78,7 +78,7 @@ def assert_steps_agree(engine, profile, nominal_hz, samples, share):
     snapshots = zeros(layout.RING_HEADER + 4 * layout.SNAPSHOT_WORDS)
     snapshots[layout.MASK] = 3
     twin.start(state, memory, nominal_hz, int(profile == "fast"), settings.window_length(), 3)
-    twin.reference.start_flicker(memory, nominal_hz, settings.lamp_v())
+    kernel.start_flicker(memory, nominal_hz, settings.lamp_v())
     twin.set_report_rate(state, 500)
     twin.step(state, memory, ring, snapshots)  # with nothing to measure
     for sample in samples:

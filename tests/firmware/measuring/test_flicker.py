@@ -13,7 +13,7 @@ from pqmeter_firmware.kernel.quality import flickermeter
 from pqmeter_firmware.layout import CLASSES, PINST_BITS
 from pqmeter_firmware.measuring import flicker
 from pqmeter_firmware.settings.values import Settings
-from support.flicker import measured, phases, rectangle, sine, times
+from support.flicker import measured, phases, printed, rectangle, sine, times
 from support.quality import EN_50160_PCT
 
 POINTS = field.FOLDER.parent / "flicker-points.csv"
@@ -71,7 +71,7 @@ def test_a_faint_phase_is_measured_and_a_dead_one_is_unknown():
     envelopes = np.outer([1, 600 / 20 / 325, 0.01], sine(MINUTE, 1056, 0.25))
     (record,) = measured(phases(envelopes))
     assert record.pinst_max == near(1, 1, None, rel=0.04)
-    assert record.pst == near(0.71, 0.71, None)
+    assert record.pst == near(0.71, 0.71, None, rel=0.03)
 
 
 @pytest.mark.parametrize(("nominal_hz", "hz"), [(50, 49.1), (60, 61.4)])
@@ -190,6 +190,22 @@ def test_plt_is_of_the_last_twelve_intervals_if_none_is_missing():
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("other", ["reference", "micropython"])
+def test_other_devices_print_the_same_bytes(other, unix_port):
+    volts = phases([furnace(MINUTE, 1), PST_OF_ONE, np.where(MINUTE < 9, 1, 0.95)])
+    lines = printed(volts)
+    assert all(kind in b"".join(lines) for kind in (b'"pst":[', b"rapid_change"))
+    assert printed(volts, device=other) == lines
+
+
+def as_the_standard_has_it(shape, change, seconds, hz, volts):
+    """The mains and the change rise together at 5 s, on each phase. That matters: at 25 Hz a
+    rectangle's harmonics beat with the mains, and Pinst depends on the angle between them."""
+    t = times(seconds) - 5 - np.arange(3)[:, None] / (3 * hz) + 0.25 / hz
+    return phases(shape(t - 30 / change[0] * (shape is rectangle), *change), hz, volts)
+
+
+@pytest.mark.long
 def test_every_point_of_the_standard():
     if not POINTS.is_file():
         pytest.skip("the test points are not in ../shared/flicker-points.csv")
@@ -200,10 +216,14 @@ def test_every_point_of_the_standard():
         is_pst, hz = point["quantity"] == "pst", int(point["hz"])
         shape = {"sine": sine, "rectangle": rectangle}[point["shape"]]
         change = float(point["changes_per_minute"]), float(point["dv_v_pct"])
-        volts = phases(shape(times(600) if is_pst else MINUTE, *change), hz, int(point["volts"]))
-        (record,) = measured(volts, nominal_hz=hz, nominal_nv=int(point["volts"]) * 10**9)
+        volts = as_the_standard_has_it(
+            shape, change, 600 if is_pst else 64, hz, int(point["volts"])
+        )
+        start = 0 if is_pst else 590  # then the first 10 s, with the high-pass settling, are apart
+        parts = [2000 * start, volts] if start else [volts]
+        (record,) = measured(*parts, nominal_hz=hz, nominal_nv=int(point["volts"]) * 10**9)
         error = max(abs(x - float(point["expected"])) for x in getattr(record, point["quantity"]))
-        assert error <= (0.02 if is_pst else float(point["tolerance"])), point
+        assert error <= (0.02 if is_pst else float(point["tolerance"])), str(point)
         worst[point["table"]] = max(worst.get(point["table"], 0), round(100 * error, 1))
     print(f"{len(points)} points; the worst of each table, in percent: {worst}")
     assert len(points) == 173

@@ -15,7 +15,7 @@ from .join import Scope, bindings
 def share_names(body: list[ast.stmt], exported: set[str]) -> None:
     module = ast.Module(body, [])
     # `getattr` may use any of these.
-    spelt = {x.value for x in ast.walk(module) if isinstance(x, ast.Constant)}
+    spelt: set[object] = {x.value for x in ast.walk(module) if isinstance(x, ast.Constant)}
     _rename_private_members(module, spelt)
     _rename_private_functions(module, exported)
     _rename_public_attributes(module, spelt)

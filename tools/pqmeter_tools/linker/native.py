@@ -18,7 +18,8 @@ def with_native_apart(source: str, package: str, root: str) -> dict[str, str]:
     functions = [x for x in places if isinstance(x, ast.FunctionDef) and _has_viper(x)]
     native = "".join(f"{ast.unparse(x)}\n" for x in _imports_for(functions, module))
     for n, function in enumerate(reversed(functions)):
-        place = slice([*function.decorator_list, function][0].lineno - 1, function.end_lineno)
+        first = function.lineno - len(function.decorator_list)
+        place = slice(first - 1, function.end_lineno)
         text = dedent("".join(lines[place]))
         native += f"{text}v{n} = {function.name}\n"  # names may repeat
         line = f"from {package}.native import v{n} as {function.name}\n"

@@ -125,10 +125,11 @@ def times(x: int, short: int) -> int:
 
 
 def quotient(part: int, total: int) -> int:
-    """part / total in Q16, to 0.1 %, and at most a half. The total is from 2**16 to 2**29."""
+    """part / total in Q16, to 0.1 %, and under a half. The total is from 2**16 to 2**29."""
     shift = 10 if total < 1 << 21 else 6 if total < 1 << 25 else 2
     divisor = total >> lamp.QUOTIENT_BITS - shift
-    return ((at_most(part, total >> 1) << shift) + (divisor >> 1)) // divisor
+    part = at_most(part, (total >> 1) - (total >> 8))
+    return ((part << shift) + (divisor >> 1)) // divisor
 
 
 def classify(counts: bytes, tallies: Words, memory: Words, at: int) -> None:

@@ -88,6 +88,7 @@ def _statement(statement: Statement) -> str:
             return f"({store} {_place(buffer, index)} {_value(value)})"
         case Branch(condition, then, otherwise):
             return f"(if {_test(condition)} (then {_block(then)}) (else {_block(otherwise)}))"
+    raise TypeError(f"this dialect keeps no {type(statement).__name__}")
 
 
 def _place(buffer: Buffer, index: Expression) -> str:
