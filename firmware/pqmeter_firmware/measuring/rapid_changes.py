@@ -43,6 +43,7 @@ class RapidChanges:
         self, settings: Settings, units: Units, events: Events, pending: "deque[Any]"
     ) -> None:
         self.event = Event(units.volt_decimals)  # it has no kind until there has been one
+        self.event.change_max = self.event.change_steady = None  # a new attribute allocates
         self._units, self._events, self._pending = units, events, pending
         self._count = 2 * settings.nominal_hz
         self._rows = [words(STEADINESS_WORDS) for _ in range(settings.phases())]
