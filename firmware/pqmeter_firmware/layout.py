@@ -125,9 +125,11 @@ PINST_OFFSET_BITS = 6
 CLASSES_IN_AN_OCTAVE = 20
 CLASSES = 22 * CLASSES_IN_AN_OCTAVE  # up to a Pinst of 63,000
 
-# A phase's row for `track_rms`, which has more words after these. The caller sets the first two.
-NOMINAL_RMS, RMS_COUNT, LATEST_RMS, RMS_TOTAL, RMS_TOTAL_BEFORE, STRAY = range(6)
-STEADINESS_WORDS = 79
+# The table of `track_rms`, whose caller sets the first two words. Then each phase has a row, which
+# starts with the last three.
+NOMINAL_RMS, RMS_COUNT, OLDEST_RMS, STRAY, RMS_ROWS = range(5)
+LATEST_RMS, RMS_TOTAL, RMS_TOTAL_BEFORE = range(3)
+RMS_ROW = 75
 
 # What `front_end.start` takes: these two, then offset, direct and quadrature for each channel.
 NOMINAL_HZ = 0

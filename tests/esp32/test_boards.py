@@ -1,15 +1,17 @@
 """Both ESP32 boards on stock MicroPython, in an emulated chip. `-s` shows the figures."""
 
+import math
 import random
 from contextlib import closing, suppress
 
 import pytest
 
-from pqmeter import records
+from pqmeter import devices, records
 from pqmeter.devices.console import Console, RefusalError
 from pqmeter.installing.boards import installed_files
 from pqmeter.live import capture
 from pqmeter.serial_port import SerialPort
+from pqmeter_firmware.settings.values import Settings
 from support import listed, pqmeter
 from support.qemu import SIGNAL, signal_files
 from support.screen import Screen
@@ -183,3 +185,47 @@ def test_a_field_recording_prints_the_bytes_of_the_reference(esp32, field_record
     injected = pqmeter(*command, "--engine", engine, "--device", chip.usb)
     assert injected.returncode == 0, injected.stderr
     assert injected.stdout == reference.stdout != b""
+
+
+WAVE = [round(1e5 * math.cos(math.tau * n / 40)) for n in range(40)]
+FLICKERING = f"""
+WAVE = {WAVE}
+def sample(n):
+    gains = 60 + n // 114 % 2, 60 if n < 9000 else 57, 60 if n < 20000 else 80 * (n // 114 % 2)
+    return [WAVE[(n + 27 * phase) % 40] * gains[phase] for phase in range(3)]
+"""
+LOCKED_RUN = """
+    import micropython
+    meter, out = boot.Meter(boot.Settings(10**12, report_rate=1)), boot.Line()
+    for n in range(COUNT + 1):
+        if n < COUNT:
+            meter.put(*sample(n))
+            meter.step()
+        else:
+            meter.finish()
+        while n % 50 == 0:
+            micropython.heap_lock()
+            if record := meter.take():
+                boot.formats_write(record, "json", out)
+            micropython.heap_unlock()
+            if not record:
+                break
+            sys.stdout.write(out.contents())
+"""
+
+
+def test_flicker_and_a_rapid_change_with_the_heap_locked_are_those_of_the_host(esp32):
+    """It takes a minute of samples, which is too long for the emulated Pico."""
+    files, count, here = installed_files("esp32_adc"), 108_000, {}
+    exec(FLICKERING, here)
+    main = files["main.py"].decode().replace("    boot.run()\n", LOCKED_RUN)
+    files["main.py"] = f"COUNT = {count}{FLICKERING}{main}".encode()
+    lines = lines_until(
+        Console(esp32(files).connect()), lambda line: line.startswith(b'{"type":"fl')
+    )
+    with devices.opened("compiled") as run:
+        samples = (tuple(here["sample"](n)) for n in range(count))
+        expected = [x.strip() for x in run(samples, Settings(10**12, report_rate=1), "json") if x]
+    assert [line for line in lines if line.startswith(b"{")] == expected
+    assert records.parse(expected[-1]).pst[2] > 100
+    assert any(b"rapid_change" in line for line in expected)

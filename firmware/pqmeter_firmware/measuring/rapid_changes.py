@@ -14,11 +14,12 @@ from ..layout import (
     NOMINAL_RMS,
     RMS_BITS,
     RMS_COUNT,
+    RMS_ROW,
+    RMS_ROWS,
     RMS_TOTAL,
     RMS_TOTAL_BEFORE,
     SAMPLE_RATE_HZ,
     SAMPLES_LOST,
-    STEADINESS_WORDS,
     STRAY,
     UNTRACKED,
 )
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 RAPID_CHANGE = b"rapid_change"
+_DOUBTFUL = BROKEN | UNTRACKED | SAMPLES_LOST
 
 
 class RapidChanges:
@@ -46,7 +48,7 @@ class RapidChanges:
         self.event.change_max = self.event.change_steady = None  # a new attribute allocates
         self._units, self._events, self._pending = units, events, pending
         self._count = 2 * settings.nominal_hz
-        self._rows = [words(STEADINESS_WORDS) for _ in range(settings.phases())]
+        self._table = words(RMS_ROWS + 3 * RMS_ROW)  # a phase not in use is steady at zero
         self._threshold = factor(settings.rapid_change_mpct, 100_000)
         self._hysteresis = factor(settings.rapid_hysteresis_mpct, 100_000)
         self._square = self._nominal = self._limit = self._release = 0
@@ -65,15 +67,12 @@ class RapidChanges:
             self._wait()  # what was open has become a dip or a swell
             return
         self._flags |= flags
-        if flags & (BROKEN | UNTRACKED | SAMPLES_LOST):  # its RMS is too doubtful
+        if flags & _DOUBTFUL:
             if newer.end.since(newer.start) > LONG_GAP:
                 self.abandon()
             return
-        rows, stray = self._rows, 0
-        for phase in range(len(rows)):
-            row = rows[phase]
-            kernel.track_rms(row, older.squares[phase] + newer.squares[phase])
-            stray = max(stray, row[STRAY])
+        kernel.track_rms(self._table, older.squares, newer.squares)
+        stray = self._table[STRAY]
         if not self._steady:
             self._await_steadiness(stray, newer)
         elif stray > self._limit and self._has_changed():
@@ -95,9 +94,11 @@ class RapidChanges:
         self._square, self._nominal = square, root * self._count >> ROOT_GAIN_BITS
         self._limit = units.scaled(self._nominal, self._threshold)
         self._release = self._limit - units.scaled(self._limit, self._hysteresis)
-        for row in self._rows:
-            row[NOMINAL_RMS], row[RMS_COUNT] = (root >> ROOT_GAIN_BITS) + 1, self._count
+        self._table[NOMINAL_RMS], self._table[RMS_COUNT] = (root >> ROOT_GAIN_BITS) + 1, self._count
         self._wait()
+
+    def _of(self, phase: int, word: int) -> int:
+        return self._table[RMS_ROWS + phase * RMS_ROW + word]
 
     def _wait(self) -> None:
         self._steady, self._open, self._hold = False, False, self._count
@@ -105,18 +106,18 @@ class RapidChanges:
     def _has_changed(self) -> bool:
         """Not if the mean has only moved away from an old value, as it may after a dip."""
         self._largest = self._phases = 0
-        for phase in range(len(self._rows)):
-            self._before[phase] = self._rows[phase][RMS_TOTAL_BEFORE]
+        for phase in range(3):
+            self._before[phase] = self._of(phase, RMS_TOTAL_BEFORE)
         self._note_change()
         return self._phases != 0
 
     def _note_change(self) -> None:
-        for phase in range(len(self._rows)):
-            row = self._rows[phase]
-            change = abs(row[LATEST_RMS] * self._count - self._before[phase])
+        for phase in range(3):
+            rms = self._of(phase, LATEST_RMS)
+            change = abs(rms * self._count - self._before[phase])
             self._phases |= (change > self._limit) << phase
             if change > self._largest:
-                self._largest, self._extreme = change, row[LATEST_RMS]
+                self._largest, self._extreme = change, rms
 
     def _await_steadiness(self, stray: int, newer: HalfCycle) -> None:
         if self._open:
@@ -142,8 +143,8 @@ class RapidChanges:
         event.time.copy(self._start)
         event.nominal = self._events.nominal.volts or 0
         event.extreme = self._units.volts(self._extreme << RMS_BITS - LEVEL_BITS)
-        for phase in range(len(self._rows)):
-            left = max(left, abs(self._rows[phase][RMS_TOTAL] - self._before[phase]))
+        for phase in range(3):
+            left = max(left, abs(self._of(phase, RMS_TOTAL) - self._before[phase]))
         event.change_max = millionths(self._largest, self._nominal) // 10
         event.change_steady = millionths(left, self._nominal) // 10 if ended else None
         self._pending.append(event)

@@ -97,12 +97,12 @@ def test_a_board_keeps_the_latest_beside_its_dips_and_the_dip_s_waveform():
 
 @pytest.mark.parametrize("count", [100, 120])
 def test_the_blocks_give_what_a_search_of_the_whole_second_would(count):
-    assert steadiness.END == layout.STEADINESS_WORDS
-    rng, row = random.Random(count), array("i", [0] * layout.STEADINESS_WORDS)
+    assert steadiness.END == layout.RMS_ROW
+    rng, row = random.Random(count), array("i", [0] * (layout.RMS_ROWS + 3 * layout.RMS_ROW))
     row[layout.NOMINAL_RMS], row[layout.RMS_COUNT] = 20_000, count
     values = [0] * count
     for n in range(500):
         values = [*values[1:], round(rng.gauss(20_000, 1000))]
-        (flattened("fixed") if n % 10 else kernel).track_rms(row, values[-1] ** 2)
+        (flattened("fixed") if n % 10 else kernel).track_rms(row, [0, values[-1] ** 2, 0], [0] * 3)
         stray = max(abs(count * x - sum(values)) for x in (min(values), max(values)))
         assert n < count or row[layout.STRAY] == stray
