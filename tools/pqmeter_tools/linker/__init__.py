@@ -14,6 +14,7 @@ from .names import share_names
 
 _COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not among the globals
 _SHORT_INDICES = 120
+_OFTEN = 4  # calls of a builtin, for it to be worth a place among the globals
 
 
 def linked(sources: dict[str, str], root: str, platform: str = "") -> str:
@@ -46,7 +47,8 @@ def _commonest_names(body: list[ast.stmt]) -> str:
 def _bound_builtins(body: list[ast.stmt]) -> list[str]:
     """Or each use of one would first search all the globals in vain."""
     nodes = (node for statement in body for node in ast.walk(statement))
-    called = {x.func.id for x in nodes if isinstance(x, ast.Call) and isinstance(x.func, ast.Name)}
+    calls = Counter(getattr(x.func, "id", "") for x in nodes if isinstance(x, ast.Call))
+    called = {name for name, count in calls.items() if count >= _OFTEN}
     return [f"{name} = {name}" for name in sorted(called & vars(builtins).keys() - _COMPILER_WORDS)]
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from .join import bindings
 
 _OWN_SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.comprehension, ast.alias)
-_MOST_LOCALS = 16  # bytecode reaches so many with one byte
+_MOST_LOCALS = 24  # a larger frame costs more than the call did
 
 
 def inline_single_calls(body: list[ast.stmt], exported: set[str]) -> None:

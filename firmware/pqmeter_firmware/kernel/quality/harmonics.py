@@ -17,7 +17,7 @@ from ...layout import (
     TWIDDLES,
     UNIT_BITS,
 )
-from ..fixed import ONE, SHORT_BITS, mul
+from ..fixed import ONE, SHORT_BITS, mul, rounds
 from ..rings import Words
 
 BETWEEN_BITS = 12  # an angle counts this fraction of the step between two points
@@ -84,7 +84,7 @@ def spline(x: int) -> tuple[int, int, int, int]:
 def pair_up(memory: Words, points: int, n: int) -> None:
     """The nth point and its three mirror images meet the same cosines and sines but for their
     signs. Replace them by the sums that even cosines, even sines, odd cosines and odd sines see."""
-    for phase in PHASES:
+    for phase in rounds(PHASES):
         early, late = points + phase + n, points + phase + HALF - 1 - n
         p, q = memory[early] >> 2, memory[late] >> 2
         r, s = memory[early + HALF] >> 2, memory[late + HALF] >> 2

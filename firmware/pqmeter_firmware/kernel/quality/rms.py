@@ -86,7 +86,7 @@ def ratio(words: Words, at: int, whole: int, factor: int) -> None:
     shift = 0 if whole < 1 << 23 else 4 if whole < 1 << 27 else 7
     rest, whole = words[at] >> shift, whole >> shift
     quotient = at_most(rest // whole, 31)
-    for _ in (1, 2, 3):
+    for _ in rounds(range(3)):
         rest = rest % whole << 8
         quotient = (quotient << 8) + rest // whole
     words[at] = at_most(mul(quotient, factor, 24), HIGHEST_RATIO)
