@@ -10,6 +10,7 @@ from .services.instrument import Instrument
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
+    from typing import Any
 
     from .measuring.quality import Record
     from .measuring.sampler import Sampler
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     Server = Callable[[Record | None, str, int], bool]
 
 _REST_MS, _BRIEF_REST_MS = 25, 3
+_LONGEST_WAIT_MS = 100  # for a link, and well within what the meter's rings allow
+_BUSY_RATE = 20  # readings a second
 
 
 class App(Instrument):
@@ -34,7 +37,7 @@ class App(Instrument):
     ) -> None:
         """`setup` is what the storage holds, if that has been loaded already."""
         super().__init__(storage, sampler, links, last_reset, setup or storage.load())
-        self.servers, self._client_waits = servers, False
+        self.servers, self._client_waits, self._waited_ms = servers, False, 0
 
     def turn(self, elapsed_ms: int) -> bool:
         """Do a little of each job. Returns whether there was any to do."""
@@ -53,13 +56,13 @@ class App(Instrument):
         return link.heard
 
     def publish(self, elapsed_ms: int = 0) -> bool:
-        record = self.meter.take() if self.is_live else None
+        record = self._next_record(elapsed_ms)
         connection, self._client_waits = self.setup.settings.connection, False
         for serve in self.servers:
             self._client_waits |= serve(record, connection, elapsed_ms)
         if isinstance(record, Flicker):
             self.flicker = record
-        if record:
+        if record and not self._gives_way(record):
             self._print(record)
         busy = record is not None
         for link in self.links:
@@ -67,6 +70,25 @@ class App(Instrument):
                 link.view.turn(record, elapsed_ms)
             busy |= link.outbox.flush()
         return busy
+
+    def _next_record(self, elapsed_ms: int) -> "Record | None":
+        """The end of ten minutes brings more lines than an outbox holds, so they wait a little."""
+        if not self.is_live:
+            return None
+        for link in self.links:
+            if link.outbox.is_worth_waiting_for() and self._waited_ms < _LONGEST_WAIT_MS:
+                self._waited_ms += elapsed_ms
+                return None
+        record = self.meter.take()
+        if record is None:
+            self._waited_ms = 0
+        return record
+
+    def _gives_way(self, record: "Any") -> bool:
+        """The UART has no room for these beside 25 readings a second."""
+        settings = self.setup.settings
+        is_busy = settings.report_rate > _BUSY_RATE and not settings.signalling_chz
+        return is_busy and record.type == "interharmonics" and record.aggregate.interval == b"3s"
 
     def _print(self, record: "Record") -> None:
         is_written = False

@@ -29,7 +29,9 @@ def run() -> None:
     chip = Chip()
     converter = chip.converter(board["converter"])
     sampler = InterruptSampler(chip.timer, converter, chip.rest, chip.has_floats, chip.ram)
-    storage = Storage(board["name"], Setup().changed(board["settings"]))
+    storage = Storage(
+        board["name"], Setup().changed({"filter": converter.filter} | board["settings"])
+    )
     links, servers, setup = [Link("usb", chip.repl)], [], storage.load()
     if setup.values["modbus_unit"]:
         from .modbus import start  # an overlay, so it costs nothing while off

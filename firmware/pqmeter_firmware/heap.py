@@ -56,7 +56,9 @@ class _Slices:
         return part
 
 
-_ALL, _LAST = _Slices()[:], _Slices()[-1:]
+PIECE = 128
+_ALL, _LAST, _FIRST_PIECE = _Slices()[:], _Slices()[-1:], _Slices()[:PIECE]
+_BLANK_PIECE = bytes(PIECE)
 
 
 def reserved(size: int) -> bytearray:
@@ -72,3 +74,9 @@ def empty(text: bytearray) -> None:
 
 def drop_last(text: bytearray) -> None:
     text[_LAST] = b""
+
+
+def rotate(text: bytearray) -> None:
+    """All of it moves forward by a PIECE."""
+    text[_FIRST_PIECE] = b""
+    text.extend(_BLANK_PIECE)

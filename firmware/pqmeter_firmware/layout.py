@@ -72,12 +72,15 @@ RMS_BITS = 20
 LENGTH_BITS = 10  # a stretch of time, in samples
 UNKNOWN = -1  # in place of a magnitude
 HIGHEST_RATIO = 999_999
+WEAKEST_RMS = (1 << RMS_BITS) // 362  # the estimator's floor: a peak of 1/256 of the full scale
 
 # The rest of `memory`, in order. First a row of the error bounds' filters for each value watched.
 FLUCTUATIONS, FLUCTUATION_ROW = DFT_WORDS, 8
 # The samples' serial number, and the latest of them.
 SERIAL = FLUCTUATIONS + 4 * FLUCTUATION_ROW
-RECENT = SERIAL + 1
+# What the decimator knows of the sample that it has just given: flags, and six mean squares.
+WIDE_FLAGS, WIDE_SQUARES_KNOWN, WIDE_SQUARES = range(SERIAL + 1, SERIAL + 4)
+RECENT = WIDE_SQUARES + 6
 RECENT_SLOTS = 384  # two of them share three words, with 16 bits for each level
 SERIALS = RECENT_SLOTS << 11  # then they start again
 # A ring of half cycles. `due` is the snapshot ring's HEAD, which puts the two rings in one order.
@@ -111,7 +114,7 @@ RMS, LINE, THD = 0, 3, 6  # three of each
 U2, U0 = 9, 10
 FREQUENCY = 11  # ten-thousandths of a hertz
 FUNDAMENTAL = 12  # three
-HARMONICS = 15  # ORDERS of each phase
+HARMONICS = 15  # ORDERS of each phase, or at 8 kHz all its subgroups
 QUANTITIES = HARMONICS + 3 * ORDERS
 
 # A row that sums squares. The sum takes two words, and `take_root` leaves the root in the first.

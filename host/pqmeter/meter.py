@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Literal
 
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import FIELDS
 from pqmeter_tools import webassembly
 from pqmeter_tools.compiled_meter import CompiledMeter
@@ -15,8 +16,9 @@ from .scaling import quantise, settings_for
 
 
 class Meter:
-    """The firmware's own code, on samples taken at 2 kHz.
+    """The firmware's own code, on samples taken at 2 kHz, or at a `sample_rate_hz` of 8000.
 
+    That rate gives harmonics to the 50th, and each record comes 15 samples after its instant.
     `full_scale_v` is the largest peak voltage that it takes without clipping. Events are judged
     against `nominal_v`, or else the first steady voltage. Further keywords are the settings of
     docs/power-quality.md, such as `dip_pct=85` or `connection="three-wire"`.
@@ -29,11 +31,13 @@ class Meter:
         report_rate: int = 10,
         profile: Literal["precise", "fast"] = "precise",
         engine: Literal["fixed", "float"] = "fixed",
+        *,
+        sample_rate_hz: int = SAMPLE_RATE_HZ,
         **more: float | str,
     ) -> None:
         settings = settings_for(full_scale_v, nominal_frequency_hz, report_rate)
         changes = dict(map(_setting, more.items()), profile=profile, engine=engine)
-        self._settings = settings.replace(**changes)
+        self._settings = settings.replace(sample_rate_hz=sample_rate_hz, **changes)
         kind = CompiledMeter if webassembly.is_available() else ReferenceMeter
         self._meter = kind(self._settings, "json")
         self._due: deque[bytes] = deque()  # `records` may be left between two of one sample

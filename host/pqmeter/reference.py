@@ -2,7 +2,7 @@
 
 from functools import cache, update_wrapper
 
-from pqmeter_firmware import kernel
+from pqmeter_firmware import kernel, wideband
 from pqmeter_firmware.measuring.meter import Meter
 from pqmeter_firmware.output import formats
 from pqmeter_firmware.output.line import Line
@@ -41,6 +41,6 @@ def firmware_meter(settings: Settings) -> Meter:
 @cache
 def _flatten_arithmetic() -> None:
     """The main loop calls these as `kernel.NAME`. Flat, they give the same and take less time."""
-    for name in {*kernel.__all__} - {"State", *stateful_entries()}:
-        quick = getattr(flattened("fixed"), name)
-        setattr(kernel, name, update_wrapper(quick, getattr(kernel, name)))
+    for package, flat in (kernel, flattened("fixed")), (wideband, flattened("wideband")):
+        for name in {*package.__all__} - {"State", *stateful_entries()}:
+            setattr(package, name, update_wrapper(getattr(flat, name), getattr(package, name)))

@@ -137,3 +137,20 @@ def test_long_strings_become_names_too():
     patched = mpy.with_strings_as_names(plain)
     counts = [patched.count(text) for text in (b"a long sentence", b"some bytes", b"and one more")]
     assert counts == [2, 1, 2]
+
+
+def test_the_private_names_of_two_bases_stay_apart():
+    source = """
+class Left:
+    def fill_left(self): self._left = 1
+class Right:
+    def fill_right(self): self._right = 20
+class Both(Left, Right):
+    def total(self):
+        self.fill_left(), self.fill_right()
+        return self._left + self._right
+def run(): return Both().total()
+"""
+    program = {"__name__": "main"}
+    exec(linked({"app.main": source}, "app.main"), program)
+    assert program["run"]() == 21

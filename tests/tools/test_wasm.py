@@ -17,7 +17,7 @@ from support.programs import WORDS, random_kernel
 
 
 def started(root, kernel=None, dialects=()):
-    text, symbols = compiler.webassembly(root, kernel, dict(dialects))
+    text, symbols = compiler.webassembly(root, {(kernel, n): d for n, d in dict(dialects).items()})
     return Program(Built(webassembly.compiled(text), symbols), root)
 
 

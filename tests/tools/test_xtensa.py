@@ -24,6 +24,9 @@ pytest.importorskip("labwired", reason="labwired is installed only on x86-64 Lin
 from bench.bare_esp32 import BareEsp32
 from bench.xtensa import kernel_codes, machine_codes
 
+ESP32_ENTRIES = ["start", "put_demo", "tap_sample", "note_readings", "put_interpolated"]
+ESP32_ENTRIES += ["put_frame", "wait_for_converter"]
+
 
 def packed(words):
     if isinstance(words, list):
@@ -62,7 +65,7 @@ class Twin:
 
 @cache
 def codes_of(name):
-    return machine_codes(front_end) if name == "front end" else kernel_codes(name)
+    return machine_codes(front_end, ESP32_ENTRIES) if name == "front end" else kernel_codes(name)
 
 
 def zeros(count):
@@ -148,7 +151,7 @@ def test_the_other_entry_points_on_whatever_they_can_take(name):
 def test_the_front_ends(monkeypatch):
     twin, rng = Twin(front.CHECKED, codes_of("front end")), random.Random(0)
     monkeypatch.setattr(front, "CHECKED", twin)
-    ads, esp32, rp2, demo = (front.Front(track_bias=x) for x in ("off", "on", "on", "off"))
+    ads, esp32, demo = (front.Front(track_bias=x) for x in ("off", "on", "off"))
     tap, now = zeros(64), 2**30 - 9000
     tap[front_end.capture.TAP_SLOT], tap[front_end.capture.TAP_END] = front_end.capture.TAP_NEW, 61
     for n in range(80):
@@ -156,13 +159,12 @@ def test_the_front_ends(monkeypatch):
         codes = [rng.randint(-(2**23), 2**23 - 1) for _ in range(3)]
         ads.frame(now, codes, damaged=n % 17 == 16)
         esp32.read([now, now + 30, now + 60], [rng.randrange(3_000_000) for _ in range(3)])
-        rp2.convert(now, [rng.randrange(4096) for _ in range(6)])
         twin.put_demo(demo.state, [now % 2**30], demo.ring)
         twin.tap_sample(demo.ring, tap)
         if n % 30 == 29:
             twin.wait_for_converter(ads.state, ads.ring, (now + 2000) % 2**30)
-    assert twin.called == {*front_end.__all__} - {"State"}
-    assert min(len(f.samples) for f in (ads, esp32, rp2)) > 20
+    assert twin.called == {*ESP32_ENTRIES}
+    assert min(len(f.samples) for f in (ads, esp32)) > 20
 
 
 def assert_random_program_agrees(seed, folder, reals):
@@ -251,7 +253,7 @@ def test_a_quotient_of_floats_is_correctly_rounded(count):
 
 @pytest.mark.parametrize("converter", ["esp32_adc", "ads131m03"])
 def test_the_fixed_engine_and_a_front_end_take_under_32_kb(converter):
-    entries = [name for name in bundle.front_end_entries(converter) if name != "State"]
+    entries = [name for name in bundle.front_end_entries("esp32", converter) if name != "State"]
     codes = [*codes_of("fixed").values(), *map(codes_of("front end").get, entries)]
     assert sum(map(len, codes)) < 32_000
 

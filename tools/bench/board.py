@@ -17,6 +17,7 @@ PATIENCE_S = 5
 @dataclass
 class Trace:
     interrupts: list[int] = field(default_factory=list)  # the cycles of each
+    interrupted: int = 0  # cycles in any interrupt, USB's and the UART's too
     asleep: int = 0
     cycles: int = 0
 
@@ -32,22 +33,23 @@ def trace(pico: EmulatedPico, count: int) -> Trace:
     """So many sampling interrupts, each from its handler's first instruction to its last."""
     core = pico.mcu.core
     costs: list[int] = []
-    asleep = total = spent = 0
-    conversions = pico.conversions
+    asleep = interrupted = total = spent = 0
+    ticks = pico.ticks
     while len(costs) <= count:
         was_asleep, cycles = core.waiting, pico.step()
         if was_asleep:
             asleep += cycles
         elif spent or core.ipsr:
             spent += cycles
+            interrupted += cycles
         total += cycles
         if spent and not core.ipsr:
-            if pico.conversions != conversions:
+            if pico.ticks != ticks:
                 if not costs:  # this one was already under way
-                    asleep = total = 0
+                    asleep = interrupted = total = 0
                 costs.append(spent)
-            spent, conversions = 0, pico.conversions
-    return Trace(costs[1:], asleep, total)
+            spent, ticks = 0, pico.ticks
+    return Trace(costs[1:], interrupted, asleep, total)
 
 
 def power_up_s(pico: EmulatedPico) -> float:

@@ -136,7 +136,7 @@ def esp32(pool: Pool) -> list[Check]:
     table(title, ["", "mean", "worst", "its bytes", "all entry points"], rows)
     rows = []
     for converter in ("esp32_adc", "ads131m03"):
-        codes = xtensa.machine_codes(front_end, bundle.front_end_entries(converter))
+        codes = xtensa.machine_codes(front_end, bundle.front_end_entries("esp32", converter))
         rows.append([converter, f"{sum(map(len, codes.values())):,}"])
     table("ESP32: the front end's code.", ["", "bytes"], rows)
     return []

@@ -1,6 +1,7 @@
 """The firmware as the files that a MicroPython target needs."""
 
 import json
+import re
 import subprocess
 import tempfile
 from functools import cache
@@ -10,7 +11,7 @@ from types import ModuleType
 import mpy_cross
 
 import pqmeter_firmware
-from pqmeter_firmware import front_end, kernel
+from pqmeter_firmware import front_end, kernel, wideband
 
 from . import compiler, constants, linker, overlays, parameters
 from .cache import remembered
@@ -27,8 +28,8 @@ PORTS = {
     "esp32": ("xtensawin", compiler.Xtensa, compiler.XtensaSingle),
     "unix": ("x64", compiler.Viper64, compiler.RoundedDouble),
 }
-# A converter's modules, in the package and in its front end, go only to the boards that have it.
-CONVERTERS = ("ads131m03", "esp32_adc", "rp2_adc")
+# A converter's modules go only to the boards that have it.
+CONVERTERS = ("ads131m03",)
 # A board loads these modules only for as long as it uses them.
 OVERLAYS = ("modbus", "view", "injection", "settings_file")
 
@@ -61,10 +62,10 @@ def board_files(board: str, viper: bool = False) -> dict[str, bytes]:
     }
 
 
-def front_end_entries(converter: str) -> list[str]:
-    """This converter's entry points, and those that belong to none."""
-    others = {f"{front_end.__name__}.{name}" for name in CONVERTERS if name != converter}
-    return [name for name in front_end.__all__ if getattr(front_end, name).__module__ not in others]
+def front_end_entries(port: str, converter: str) -> list[str]:
+    """The entry points that such a board names."""
+    named = re.findall(r"front_end\.(\w+)", linked_source(port, converter))
+    return [name for name in front_end.__all__ if name in named]
 
 
 @cache
@@ -93,7 +94,11 @@ def _board_modules(port: str, viper: bool, converter: str) -> dict[str, bytes]:
             _path("__init__"): cross_compile("__init__", package, PORTS[port][0]),
             **_linked_modules(port, converter),
             _path("front_end"): _translated(
-                "front_end", port, front_end, _dialect(port, viper), front_end_entries(converter)
+                "front_end",
+                port,
+                front_end,
+                _dialect(port, viper),
+                front_end_entries(port, converter),
             ),
             **_kernels(port, viper),
         }
@@ -122,7 +127,7 @@ def _compile_package(port: str, viper: bool) -> dict[str, bytes]:
 
 def _sources(port: str, without: list[str]) -> dict[str, str]:
     """By full name: all the modules that the kernel compiler does not take."""
-    left_out = {"kernel", "front_end", *without, *PORTS} - {port}
+    left_out = {"kernel", "front_end", "wideband", *without, *PORTS} - {port}
     names = {
         path: path.relative_to(PACKAGE.parent).with_suffix("") for path in PACKAGE.rglob("*.py")
     }
@@ -149,6 +154,7 @@ def _kernels(port: str, viper: bool) -> dict[str, bytes]:
         return {
             _path("kernel"): cross_compile("kernel", source, architecture),
             _path("float_kernel"): single,
+            _path("wideband"): _translated("wideband", port, wideband, words(), None),
         }
 
     return remembered(f"{port}{'-viper' * viper}-kernels", make)

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from struct import pack_into
 
-from pqmeter_firmware import kernel
+from pqmeter_firmware import kernel, wideband
 from pqmeter_firmware.layout import COUNT_MAX
 from pqmeter_firmware.measuring.meter import Meter
 from pqmeter_firmware.output import formats
 from pqmeter_firmware.output.line import LONGEST, Line
 from pqmeter_firmware.settings.values import Settings
+from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 from .engines import as_words, flattened, stateful_entries
 from .program import Built, Program, build
@@ -110,10 +111,11 @@ def _built(engine: str) -> Built:
     def translate() -> tuple[str, Symbols]:
         from . import compiler  # seldom needed
 
-        dialects = {name: compiler.Wasm() for name in kernel.__all__ if name != "State"}
+        entries = [(p, name) for p in (kernel, wideband) for name in p.__all__ if name != "State"]
+        dialects = {entry: compiler.Wasm() for entry in entries}
         if engine == "float":
-            dialects |= dict.fromkeys(stateful_entries(), compiler.WasmSingle())
-        specimen = _Loop(Settings(10**9, engine=engine), "json")  # with every feature on
-        return compiler.webassembly(specimen, kernel, dialects, left_out=[Line.put])
+            dialects |= {(kernel, name): compiler.WasmSingle() for name in stateful_entries()}
+        every_feature = Settings(10**9, engine=engine, sample_rate_hz=WIDE_RATE_HZ)
+        return compiler.webassembly(_Loop(every_feature, "json"), dialects, left_out=[Line.put])
 
     return build(f"{engine}_meter", translate)

@@ -6,7 +6,7 @@ from functools import cache
 from struct import pack
 from types import CodeType, ModuleType
 
-from pqmeter_firmware import kernel
+from pqmeter_firmware import kernel, wideband
 
 from .cache import remembered
 
@@ -19,7 +19,7 @@ def stateful_entries() -> list[str]:
 
 @cache
 def flattened(engine: str) -> ModuleType:
-    """`fixed` or `float`."""
+    """`fixed` or `float`; or `wideband`, for that package."""
     module = ModuleType(f"{engine}_kernel")
     exec(remembered(module.__name__, lambda: _compiled(engine)), vars(module))
     return module
@@ -33,8 +33,8 @@ def as_words(state: Iterable[float]) -> "array[int]":
 def _compiled(engine: str) -> CodeType:
     from . import compiler  # seldom needed
 
-    if engine == "fixed":
-        source = compiler.translate(kernel, compiler.Wide())
-    else:
+    if engine == "float":
         source = compiler.translate(kernel, compiler.RoundedDouble(), stateful_entries())
+    else:
+        source = compiler.translate(kernel if engine == "fixed" else wideband, compiler.Wide())
     return compile(source, f"<{engine} kernel>", "exec")

@@ -1,27 +1,25 @@
 """Drives the TI ADS131M03 (data sheet SBAS889A), with 8.192 MHz on its CLKIN."""
 
 from struct import pack
-from time import sleep_us, ticks_us
+from time import sleep_us
 
 from machine import SPI, Pin
-from uctypes import addressof, bytearray_at
 
-from .. import front_end, heap
-from ..layout import DATA, GOOD_FRAMES, UPSET
-from .converter import Converter, Pace
+from .. import heap
+from ..layout import GOOD_FRAMES, UPSET
+from .converter import Pace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from array import array
 
     from .converter import Handler
 
-_FRAME_BYTES = 15
+FRAME_BYTES = 15
 _NULL, _READ, _WRITE = 0x0000, 0xA000, 0x6000
 _ID, _MODE, _CLOCK = 0, 2, 3
 _THREE_CHANNELS = 0x23  # the high byte of ID
 _MODE_VALUE = 0x0110  # 24-bit words and the SPI timeout, as at reset; clears the reset flag
-_CLOCK_VALUE = 0x0712  # three channels, an oversampling ratio of 2048, high resolution
 _RESET_US = 300  # 2048 clocks are 250 us
 
 _PATIENCE_MS = 50
@@ -30,29 +28,32 @@ _ABSENT = "the ADS131M03 does not answer; check its power, its SPI wires and CLK
 _NOT_READY = "the ADS131M03 answers, but no samples come; check its DRDY wire and CLKIN"
 
 
-class Ads131m03(Converter, Pace):
-    name = "data_ready"
+class Ads131m03(Pace):
+    """Each chip's folder joins this to a `Converter` that reads the frames."""
 
-    def __init__(self, wiring: "dict[str, int]", irq_options: "dict[str, Any]") -> None:
-        super().__init__(self._read, front_end.put_frame)
+    name = "data_ready"
+    clock_value = 0  # for its CLOCK register
+    words: "array[int]"
+    fault = ""
+
+    def __init__(self, wiring: "dict[str, int]") -> None:
         sck, mosi, miso = (Pin(wiring[name + "_pin"]) for name in ("sck", "mosi", "miso"))
         self._spi = SPI(wiring["spi"], wiring["spi_hz"], phase=1, sck=sck, mosi=mosi, miso=miso)
         self._select = Pin(wiring["cs_pin"], Pin.OUT, value=1)
         self._reset = Pin(wiring["reset_pin"], Pin.OUT, value=1)
         self._ready = Pin(wiring["drdy_pin"], Pin.IN, Pin.PULL_UP)
-        self._irq_options = irq_options
         self._wait_ms = 0
-        self.pace = self
+        self.pace: Pace | None = self
 
     def start(self, handler: "Handler") -> None:
         self._handler = handler
-        self._frame = bytearray_at(addressof(self.words) + 4 * DATA, _FRAME_BYTES)
         self._frames_seen = self.words[GOOD_FRAMES]
         self._restarts = 0
         self._restart()
 
-    def stop(self) -> None:
-        self._ready.irq(None)
+    def listen(self, answers: bool) -> None:
+        """Count the samples that are lost so far, and take its frames from now on if it answers."""
+        raise NotImplementedError
 
     def poll(self, elapsed_ms: int) -> None:
         """Sets it up again after it has reset, or fallen silent."""
@@ -65,11 +66,6 @@ class Ads131m03(Converter, Pace):
             with heap.unlocked:
                 self._restart()
 
-    def _read(self, _: int) -> None:
-        self._select(0)
-        self._spi.readinto(self._frame)
-        self._select(1)
-
     def _restart(self) -> None:
         self.stop()
         answers = self._configure()
@@ -77,9 +73,7 @@ class Ads131m03(Converter, Pace):
         self._restarts = min(self._restarts + 1, 2)
         self._wait_ms = _RETRY_MS if self.fault else _PATIENCE_MS
         self.words[UPSET] = 0
-        front_end.wait_for_converter(self.front, self.samples, ticks_us())  # type: ignore[arg-type]
-        if answers:
-            self._ready.irq(self._handler, Pin.IRQ_FALLING, **self._irq_options)
+        self.listen(answers)
 
     def _configure(self) -> bool:
         self._reset(0)
@@ -87,12 +81,12 @@ class Ads131m03(Converter, Pace):
         self._reset(1)
         sleep_us(_RESET_US)
         self._command(_WRITE | _MODE << 7, _MODE_VALUE)
-        self._command(_WRITE | _CLOCK << 7, _CLOCK_VALUE)
+        self._command(_WRITE | _CLOCK << 7, self.clock_value)
         self._command(_READ | _ID << 7)
         identity = self._command(_READ | _CLOCK << 7)
         clock = self._command(_NULL)
         self._command(_NULL)  # two frames in a row also empty its FIFO
-        return identity >> 8 == _THREE_CHANNELS and clock == _CLOCK_VALUE
+        return identity >> 8 == _THREE_CHANNELS and clock == self.clock_value
 
     def _command(self, command: int, value: int = 0) -> int:
         """Returns the answer to the command before."""

@@ -2,7 +2,8 @@
 
 from array import array
 
-from ..layout import CONVERTER_WORDS
+from ..layout import CONVERTER_WORDS, SAMPLE_RATE_HZ
+from ..settings.calibration import calibrated_front_end
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ class Pace:
 
 
 class Converter:
-    """In each interrupt `read` fills `words`, and the front end's `put` makes them a sample."""
+    """In each interrupt `read` fills `words`, and the front end's `put` makes them samples."""
 
     pace: "Pace | None" = None  # its own, if it needs no timer
+    rate_hz = SAMPLE_RATE_HZ
+    filter = "none"  # the setting, where board.json has none: that of the circuit as first released
     fault = ""
     remark = ""  # for `info`
 
@@ -40,8 +43,14 @@ class Converter:
         self.gain = gain  # from its raw samples to fractions of its full scale
         self.words = array("i", [0] * CONVERTER_WORDS)
 
+    def calibrated(self, values: "dict[str, Any]") -> "State":
+        return calibrated_front_end(values, self.gain)
+
     def connect(self, front: "State", samples: "array[int]") -> None:
         self.front, self.samples = front, samples
+
+    def close(self) -> None:
+        """Until the next `connect`."""
 
     def poll(self, elapsed_ms: int) -> None:
         """Called by the main loop while it is in use."""

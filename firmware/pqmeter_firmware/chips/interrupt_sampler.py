@@ -1,6 +1,7 @@
 """The 2 kHz handler of a board: read the converter, step the meter, and time both."""
 
 import gc
+import sys
 from array import array
 from time import ticks_us
 
@@ -8,11 +9,11 @@ import micropython
 from uctypes import addressof
 
 from .. import front_end, heap
-from ..layout import AGAIN, HEAD, NOW_US, TAIL, TICKS_MASK
+from ..layout import AGAIN, HEAD, NOW_US, RING_MASK, TAIL, TICKS_MASK
 from ..measuring.meter import Meter
 from ..measuring.sampler import INJECTED, INPUTS, Sampler
 from ..settings.board import Setup
-from ..settings.calibration import calibrated_front_end
+from ..wideband_layout import DECIMATION, REACH
 from .converter import Converter, Pace
 
 TYPE_CHECKING = False
@@ -25,15 +26,23 @@ if TYPE_CHECKING:
     def ptr32(address: object) -> list[int]: ...
 
 
+if sys.platform == "esp32":
+    _PUT_DEMO, _COPY = front_end.put_demo, front_end.tap_sample
+else:
+    _PUT_DEMO, _COPY = front_end.put_wide_demo, front_end.tap_samples
+
 # The stages of the interrupt.
 _READ = 1
 _PUT = 2
 _TAP = 4
 _STEP = 8
+_DECIMATE = 16
+_TAP_STEPS = 32  # the samples that the kernel takes, at 2 kHz
 
-# The first items of its job.
+# Some items of its job.
 _STAGES = 0
 _TAP_ARRAY = 1
+_STEP_FUNCTION = 6
 
 # The words of its timing.
 _TICKS = 0
@@ -43,6 +52,7 @@ _CLOCK_REGISTER = 3
 
 _STEPS_IN_A_TURN = 32
 _FIRST_TICK_MS = 2
+_HELD = 2 * REACH + DECIMATION - 1  # samples in the ring while the decimator is up to date
 
 
 class InterruptSampler(Sampler):
@@ -58,7 +68,7 @@ class InterruptSampler(Sampler):
         self._ram = ram
         self.has_floats, self.outlasts_collections = has_floats, timer.is_hard
         self.rest = rest  # type: ignore[method-assign,assignment]
-        self._timer, self._inputs = timer, converter
+        self._timer, self._inputs, self.rate_hz = timer, converter, converter.rate_hz
         self._pace: Pace | None = None
         self._timing = array("i", [0, 0, 0, timer.clock_register])
         self._ticks_seen = 0
@@ -72,21 +82,24 @@ class InterruptSampler(Sampler):
         if self._ram:
             self._ram.load_step(meter.settings.engine)
         self._meter, self._source = meter, source
-        self._converter = self._inputs if source == INPUTS else Converter(None, front_end.put_demo)
-        front = calibrated_front_end(setup.values, self._converter.gain)
-        self._converter.connect(front, meter.samples)
+        inputs = self._inputs
+        self._converter = inputs if source == INPUTS else Converter(None, _PUT_DEMO)
+        self._front = inputs.calibrated(setup.values)
         self._job: list[object] = self._job_for(meter, self._converter)
         self._pace = pace = self._converter.pace or self._timer
-        self._description = f"timer={pace.name}{self._converter.remark}"
+        self._description = (
+            f"timer={pace.name} sample_rate_hz={self.rate_hz}{self._converter.remark}"
+        )
         self.collect_garbage()
+        self._converter.connect(self._front, meter.samples)
         pace.start(_handler_for(self._job))
         self.rest(_FIRST_TICK_MS)  # it sets the pace, so nothing may delay it
 
-    def tap(self, tap: "array[int] | None") -> None:
+    def tap(self, tap: "array[int] | None", is_wide: bool = False) -> None:
         job = self._job
-        job[_STAGES] &= ~_TAP  # so that no interrupt meets a stage with no array
+        job[_STAGES] &= ~(_TAP | _TAP_STEPS)  # so that no interrupt meets a stage with no array
         job[_TAP_ARRAY] = tap
-        job[_STAGES] |= _TAP * bool(tap)
+        job[_STAGES] |= (_TAP if is_wide else _TAP_STEPS) * bool(tap)
 
     def release(self) -> None:
         self._stop()
@@ -122,7 +135,9 @@ class InterruptSampler(Sampler):
     def _stop(self) -> None:
         if self._pace:
             self._job[_STAGES] = 0  # a soft callback may still be queued, with the old addresses
+            self._job[_STEP_FUNCTION] = None  # or it would keep its engine loaded
             self._pace.stop()
+            self._converter.close()
             self._pace = None
 
     def _job_for(self, meter: Meter, converter: Converter) -> "list[object]":
@@ -131,10 +146,12 @@ class InterruptSampler(Sampler):
         stages = _READ * (self._source == INPUTS) | _PUT * (self._source != INJECTED)
         state = meter.memory
         if not isinstance(meter.state, list):  # a list holds Python's floats, which allocate
-            stages, state = stages | _STEP, meter.state
-        arrays: object = (self._timing, converter.words, converter.front, meter.samples, state)
-        addresses = [addressof(each) for each in arrays + (meter.memory, meter.snapshots)]
-        return [stages, None, converter.read, converter.put, meter.engine.step] + addresses
+            stages, state = stages | _STEP | _DECIMATE * bool(meter.decimator), meter.state
+        decimate = meter.decimator and meter.decimator.decimate
+        functions = [converter.read, converter.put, _COPY, decimate, meter.engine.step]
+        arrays: object = (self._timing, converter.words, self._front, meter.samples, meter.steps)
+        arrays += (state, meter.memory, meter.snapshots)
+        return [stages, None] + functions + [addressof(each) for each in arrays]
 
 
 def _handler_for(job: "list[object]") -> "Handler":
@@ -143,7 +160,23 @@ def _handler_for(job: "list[object]") -> "Handler":
     @micropython.viper
     def interrupt(_: object) -> object:
         """Must not allocate: no float, no new bound method, no integer beyond 30 bits."""
-        wanted, tap, read, put, step, times, data, front, samples, state, memory, out = job
+        (
+            wanted,
+            tap,
+            read,
+            put,
+            copy,
+            decimate,
+            step,
+            times,
+            data,
+            front,
+            samples,
+            steps,
+            state,
+            memory,
+            out,
+        ) = job
         stages = int(wanted)
         timing = ptr32(int(times))
         words = ptr32(int(data))
@@ -157,12 +190,17 @@ def _handler_for(job: "list[object]") -> "Handler":
             if stages & _PUT:
                 put(front, data, samples)
             if stages & _TAP:
-                front_end.tap_sample(samples, tap)
-            if stages & _STEP:
-                step(state, memory, samples, out)
+                copy(samples, tap)
+            for _turn in range(2 if stages & _PUT else 1):
+                if stages & _DECIMATE:
+                    decimate(steps, samples, memory, 0)
+                if stages & _STEP:
+                    step(state, memory, steps, out)
                 # Standing in for lost samples leaves the meter behind its converter.
-                if stages & _PUT and ring[HEAD] != ring[TAIL]:
-                    step(state, memory, samples, out)
+                if ring[HEAD] - ring[TAIL] & RING_MASK <= (_HELD if stages & _DECIMATE else 0):
+                    break
+            if stages & _TAP_STEPS:
+                copy(steps, tap)
             now = ptr32(clock)[0] & TICKS_MASK if clock else int(ticks_us())  # type: ignore
             if words[AGAIN] == 0:
                 break

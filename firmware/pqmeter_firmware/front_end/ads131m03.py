@@ -82,13 +82,17 @@ def take(state: State, frame: Frame, samples: Words, damaged: int) -> None:
 
 
 def crc(frame: Frame) -> int:
-    """CCITT, a byte at a time."""
     remainder = 0xFFFF
     for at in range(12):
-        x = remainder >> 8 ^ byte(frame, at)
-        x ^= x >> 4
-        remainder = (remainder << 8 ^ x << 12 ^ x << 5 ^ x) & 0xFFFF
+        remainder = crc_step(remainder, byte(frame, at))
     return remainder
+
+
+def crc_step(remainder: int, octet: int) -> int:
+    """CCITT, a byte at a time."""
+    x = remainder >> 8 ^ octet
+    x ^= x >> 4
+    return (remainder << 8 ^ x << 12 ^ x << 5 ^ x) & 0xFFFF
 
 
 def value(frame: Frame, at: int) -> int:

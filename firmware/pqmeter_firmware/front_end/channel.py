@@ -11,11 +11,11 @@ SPAN = 2  # samples that `calibrated` needs before its first result
 class Channel:
     bias: int = 0
     direct: int = 0
-    quadrature: int = 0
+    quadrature: int = 0  # at 8 kHz, the coefficient of an all-pass filter
     last: int = 0
     before: int = 0
     recent: tuple[int, int, int, int, int, int] = (0, 0, 0, 0, 0, 0)  # of the ADS131M03
-    readings: tuple[int, int] = (0, 0)  # the ESP32's last two, and their times
+    readings: tuple[int, int] = (0, 0)  # the last two; and on an ESP32, their times
     times_us: tuple[int, int] = (0, 0)
 
 

@@ -17,6 +17,8 @@ class State:
     filled: int = 0  # samples in a row that the filters have had
     doubt: int = 0  # of the ADS131M03's FIFO
     bridged: int = 0  # its last frame was damaged
+    taken: int = 0  # of the transfers in the DMA's lap
+    demo_due: int = 0
     demo_tick: int = 0
     demo_turn: Complex = (0, 0)
 
@@ -43,11 +45,17 @@ def deliver(state: State, samples: Words, raw: Sample, bridged: int, span: int) 
     a = calibrated(state.a, raw[0], state.tracks_bias)
     b = calibrated(state.b, raw[1], state.tracks_bias)
     c = calibrated(state.c, raw[2], state.tracks_bias)
-    if state.filled < span + SPAN:
+    queue_once_filled(state, samples, (a, b, c), bridged, span + SPAN)
+
+
+def queue_once_filled(
+    state: State, samples: Words, sample: Sample, bridged: int, span: int
+) -> None:
+    if state.filled < span:
         state.filled += 1
         count_lost(state, samples, 1)
     else:
-        queue(state, samples, (a, b, c), bridged)
+        queue(state, samples, sample, bridged)
 
 
 def queue(state: State, samples: Words, sample: Sample, bridged: int) -> None:

@@ -85,6 +85,11 @@ def rounds(numbers: Sequence[int]) -> Sequence[int]:
     return numbers
 
 
+def loop(passes: int) -> range:
+    """A range that the compiler does not unroll. Its `for` must be the whole of an entry point."""
+    return range(passes)
+
+
 def absolute(x: int) -> int:
     return -x if x < 0 else x
 

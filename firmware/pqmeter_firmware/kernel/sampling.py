@@ -16,6 +16,7 @@ from ..layout import (
     SAMPLES_LOST,
     TAIL,
     TRANSIENT,
+    WIDE_FLAGS,
 )
 from .estimator import bounds, filters, lock_detector, restarts, sliding_dft, supervisor
 from .fixed import absolute, at_most, whole
@@ -85,7 +86,7 @@ def measure(
     if state.phases == 1:
         sample = sample[0], 0, 0
     sample = estimate(state, memory, sample, missing)
-    faults = faults_of(sample, lost)
+    faults = faults_of(sample, lost) | memory[WIDE_FLAGS]
     state.flags |= faults
     if faults & CLIPPED != 0:
         bounds.note_clipping(e)

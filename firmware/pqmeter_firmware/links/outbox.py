@@ -2,6 +2,7 @@
 
 from struct import pack_into
 
+from .. import heap
 from ..output.line import LONGEST, Line
 from .port import Port
 
@@ -19,7 +20,7 @@ class Outbox:
         self.buffer = bytearray(_BACKLOG)
         self._start = self._end = 0
         self._awaited = False
-        self._answer_start = self._dropped_before_answer = 0
+        self._answer_start = self._dropped_before_answer = self._dropped_when_empty = 0
 
     def send(self, text: bytes, awaited: bool = False) -> None:
         """Queue the lines, or drop and count them if the reader is too far behind."""
@@ -34,11 +35,16 @@ class Outbox:
     def is_busy(self) -> bool:
         return self._end > 0
 
+    def is_worth_waiting_for(self) -> bool:
+        """Whether it may lack room for a line, though its reader has been keeping up."""
+        is_crowded = self._end + LONGEST > _BACKLOG and not self.fits(LONGEST)
+        return is_crowded and self.dropped_lines == self._dropped_when_empty
+
     def send_line(self, line: Line) -> None:
         if not self.fits(line.length + 1):
             self.dropped_lines += line.rows
             return
-        if self._end + LONGEST <= _BACKLOG:
+        if self.fits(LONGEST):
             pack_into(_WHOLE_BUFFER, self.buffer, self._end, line.buffer)
             self._end += line.length - 1
         else:  # only with a reader that is far behind
@@ -110,17 +116,16 @@ class Outbox:
         self._start += taken
         if taken == waiting:
             self._start = self._end = 0
-            self._awaited = False
+            self._awaited, self._dropped_when_empty = False, self.dropped_lines
         return taken > 0
 
     def fits(self, count: int) -> bool:
-        """A busy link never runs empty. So once half has gone, the rest moves to the front."""
-        buffer, gone = self.buffer, self._start
-        if self._end + count > _BACKLOG and 2 * gone >= self._end:
-            self._start, self._end = 0, self._end - gone
-            self._answer_start -= gone
-            for at in range(self._end):
-                buffer[at] = buffer[gone + at]
+        """A busy link never runs empty, so what has gone is cut from the front."""
+        while self._end + count > _BACKLOG and self._start >= heap.PIECE:
+            heap.rotate(self.buffer)
+            self._start -= heap.PIECE
+            self._end -= heap.PIECE
+            self._answer_start -= heap.PIECE
         return self._end + count <= _BACKLOG
 
     def _put(self, byte: int) -> None:

@@ -7,10 +7,10 @@ from ..layout import (
     COUNT,
     EVENT,
     FUNDAMENTAL,
+    HARMONICS,
     HIGH,
     INCOMPLETE,
     LENGTH_BITS,
-    QUANTITIES,
     SAMPLE_RATE_HZ,
     SAMPLES_LOST,
     SUM_WORDS,
@@ -31,13 +31,15 @@ if TYPE_CHECKING:
 FREQUENCY_DECIMALS = 5
 
 _PRINTED = CLIPPED | SAMPLES_LOST | EVENT
+_SPECTRA = "harmonics", "interharmonics"
 _FREQUENCY_S = 10
 _WINDOWS_IN_3_S = 15
 _LONG_S = 600
 # A whole interval may miss this much: the first lock, and what straddles its ends.
 _FREQUENCY_SLACK, _LONG_SLACK = UNITS // 5, UNITS
-# Where each value's sum starts. Those of the spectrum have no least and most.
-_ROWS = bytes(SUM_WORDS * place + 2 * min(place, FUNDAMENTAL) for place in range(QUANTITIES + 1))
+# A row of the table sums each value. Only those before the spectrum have a least and a most.
+_LONG_ROW = SUM_WORDS + 2
+_EXTREMES = 2 * FUNDAMENTAL
 
 
 class Frequency:
@@ -103,15 +105,26 @@ class Aggregate:
         self.nominal, self.nominal_hz = nominal, settings.nominal_hz
         self.connection = settings.connection.encode()
         self.volt_decimals = units.volt_decimals
-        self._harmonics = Harmonics(self)
+        self.orders, self.spectrum_places = window.orders, window.spectrum_places
+        self.aliased_from = settings.aliased_from()
+        self.signalling_chz = settings.signalling_chz
+        self._spectra = [Harmonics(self, kind) for kind in _SPECTRA[: 2 if window.subgroups else 1]]
         self._window, self._is_long = window, is_long
-        self._table = words(_ROWS[QUANTITIES])
+        self._table = words(_row(len(window.values)))
         self.open = False
         self._windows = self._measured = self._carried_flags = 0
 
     def value(self, place: int, column: int = HIGH) -> "int | None":
         """As it is printed. Before FUNDAMENTAL, there are the columns LEAST and MOST too."""
-        return self._window.present(place, self._table[_ROWS[place] + column])
+        return self._window.present(place, self._table[_row(place) + column])
+
+    def highest(self, n: int) -> "int | None":
+        """Of the three phases, at the nth place of the spectrum."""
+        highest = None
+        for phase in range(3):
+            if (value := self.value(HARMONICS + phase * self.spectrum_places + n)) is not None:
+                highest = max(value, highest or 0)
+        return highest
 
     def add(self, pending: "deque[Any]") -> None:
         """The window that has just become whole."""
@@ -129,9 +142,12 @@ class Aggregate:
             self._measured += window.end.since(window.start)
             add_square, table, values = kernel.add_square, self._table, window.values
             for place in range(FUNDAMENTAL):
-                kernel.track_extremes(table, _ROWS[place], values[place])
-            for place in range(QUANTITIES):
-                add_square(table, _ROWS[place], values[place])
+                kernel.track_extremes(table, _LONG_ROW * place, values[place])
+                add_square(table, _LONG_ROW * place, values[place])
+            for place in range(FUNDAMENTAL, HARMONICS if window.subgroups else len(values)):
+                add_square(table, SUM_WORDS * place + _EXTREMES, values[place])
+            if window.subgroups:
+                window.subgroups.add_to(table, _row(HARMONICS), values)
         if not self._is_long:
             if broken or self._windows == _WINDOWS_IN_3_S:
                 self.close(pending)
@@ -148,21 +164,26 @@ class Aggregate:
                 short = self._windows < _WINDOWS_IN_3_S
             self.flags |= INCOMPLETE if short else 0
             table = self._table
-            for place in range(QUANTITIES):
-                row = _ROWS[place]
+            for place in range(len(self._window.values)):
+                row = _row(place)
                 kernel.take_root(table, row, table[row + COUNT])
             pending.append(self)
-            self._harmonics.flags = self.flags
-            pending.append(self._harmonics)
+            for spectrum in self._spectra:
+                spectrum.flags = self.flags
+                pending.append(spectrum)
         self.open = False
 
 
 class Harmonics:
-    """The part of an aggregate that gets a line to itself."""
+    """A part of an aggregate that gets a line to itself."""
 
     type = "harmonics"
 
-    def __init__(self, aggregate: Aggregate) -> None:
-        self.aggregate = aggregate
+    def __init__(self, aggregate: Aggregate, kind: str = "harmonics") -> None:
+        self.aggregate, self.type = aggregate, kind
         self.time = aggregate.time
         self.flags = 0
+
+
+def _row(place: int) -> int:
+    return _LONG_ROW * place if place < FUNDAMENTAL else SUM_WORDS * place + _EXTREMES

@@ -12,6 +12,7 @@ from ..layout import (
     SNAPSHOT_WORDS,
     TAP_HEADER,
 )
+from ..wideband_layout import WIDE_WORDS
 from .units import clear, words
 from .waveform import LENGTH
 
@@ -22,28 +23,43 @@ assert TAP_HEADER + 3 * _SHORT_TAP >= RING_HEADER + MANY_SNAPSHOTS * SNAPSHOT_WO
 
 class Arrays:
     def __init__(self, long_captures: "tuple[int, ...]" = ()) -> None:
-        """`long_captures` are the sizes of tap, in samples, that the first capture may try for."""
+        """`long_captures` are the sizes of tap, in samples, that a capture may try for."""
         self.memory = words(MEMORY_WORDS)
-        # Only an injection needs the long ring, and it allows no capture. So this is a tap too.
-        self.long_ring = self._tap = words(TAP_HEADER + 3 * _SHORT_TAP)
+        # For a board that may not allocate while it samples: its tap, or an injection's long ring.
+        self._spare = None if long_captures else words(TAP_HEADER + 3 * _SHORT_TAP)
         self.levels = words(3 * LENGTH, "h")
         self.pinst_counts = bytearray(3 * 2 * CLASSES)
         self.samples = words(RING_HEADER + RING_SLOTS * SAMPLE_WORDS)
         self.short_ring = words(RING_HEADER + FEW_SNAPSHOTS * SNAPSHOT_WORDS)
         self._long_captures = long_captures
+        self._wide: array[int] | None = None
+
+    def wide(self) -> "array[int]":
+        """Cleared. It is made for the first meter that samples at 8 kHz."""
+        self._wide = self._wide or words(WIDE_WORDS)
+        clear(self._wide)
+        return self._wide
+
+    def drop_wide(self) -> None:
+        self._wide = None
+
+    def long_ring(self) -> "array[int]":
+        ring = self._spare or words(RING_HEADER + MANY_SNAPSHOTS * SNAPSHOT_WORDS)
+        clear(ring)
+        return ring
 
     def clear(self) -> None:
-        for each in (self.memory, self.long_ring, self.samples, self.short_ring):
+        for each in (self.memory, self.samples, self.short_ring):
             clear(each)
         clear(self.pinst_counts, "b")
 
     def tap(self) -> "array[int]":
-        sizes, self._long_captures = self._long_captures, ()
-        for samples in sizes:
+        for samples in self._long_captures:
             try:
                 with heap.unlocked:
-                    self._tap = words(TAP_HEADER + 3 * samples)
-                break
+                    return words(TAP_HEADER + 3 * samples)
             except MemoryError:
                 pass
-        return self._tap
+        if not self._spare:
+            raise MemoryError
+        return self._spare

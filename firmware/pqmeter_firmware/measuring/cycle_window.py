@@ -14,10 +14,11 @@ from ..layout import (
     HIGH,
     LENGTH_BITS,
     LINE,
+    ORDERS,
     POINTS_IN_A_CALL,
-    QUANTITIES,
     RMS,
     SAMPLE_RATE_HZ,
+    SAMPLES_LOST,
     SERIALS,
     SUM_WORDS,
     THD,
@@ -27,10 +28,15 @@ from ..layout import (
     WINDOWS_IN_A_SECOND,
 )
 from ..settings.values import Settings
+from ..wideband_layout import SUBGROUPS, WIDE_ORDERS
 from .clock import Time
 from .half_cycles import HalfCycle
 from .spectrum import Spectrum
 from .units import HERTZ_DECIMALS, Units, words
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .subgroups import Subgroups
 
 _NOMINAL_LENGTH = SAMPLE_RATE_HZ // WINDOWS_IN_A_SECOND << LENGTH_BITS
 
@@ -38,10 +44,19 @@ _NOMINAL_LENGTH = SAMPLE_RATE_HZ // WINDOWS_IN_A_SECOND << LENGTH_BITS
 class CycleWindow:
     """Once `add` has said that it is whole, its attributes describe it until the next `add`."""
 
-    def __init__(self, settings: Settings, units: Units, memory: "array[int]") -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        units: Units,
+        memory: "array[int]",
+        subgroups: "Subgroups | None" = None,
+    ) -> None:
+        self.subgroups = subgroups
+        self.orders = WIDE_ORDERS if subgroups else ORDERS  # that it has places for, from the 2nd
+        self.spectrum_places = SUBGROUPS if subgroups else ORDERS  # of each phase
         self.start, self.end = Time(), Time()
         self.flags = 0
-        self.values = words(QUANTITIES)  # all UNKNOWN if it is BROKEN
+        self.values = words(HARMONICS + 3 * self.spectrum_places)  # all UNKNOWN if it is BROKEN
         # For readings: RMS, LINE and THD of the latest window with no gap, as they are printed.
         self.shown: list[int | None] = [None] * U2
         self.shown_end = Time()
@@ -61,6 +76,8 @@ class CycleWindow:
 
     def add(self, half: HalfCycle) -> bool:
         """Returns whether that was its last half cycle."""
+        if self.subgroups:
+            self.subgroups.follow(half)
         if half.place < 0:
             return False
         if not self._open:
@@ -92,7 +109,7 @@ class CycleWindow:
 
     def _close(self, serial: int) -> None:
         values, sums = self.values, self._sums
-        for place in range(QUANTITIES):
+        for place in range(len(values)):
             values[place] = UNKNOWN
         for place in range(THD):
             kernel.take_root(sums, place * SUM_WORDS, self._half_cycles)
@@ -107,6 +124,9 @@ class CycleWindow:
             kernel.ratio(values, FREQUENCY, self._length, self._hertz)
         self._use_fold(FOLDS, serial)
         self._use_fold(FOLDS + FOLD_WORDS, serial)
+        is_whole = not self.flags & SAMPLES_LOST  # what stands in for a sample has no harmonics
+        if self.subgroups and is_whole and not self.subgroups.measure(serial, self._length, values):
+            self.flags |= SAMPLES_LOST
         if not self.flags & BROKEN:
             self.shown_end.copy(self.end)
             for place in range(U2):

@@ -1,5 +1,6 @@
 """One running meter: the kernel, with a ring of samples before it and of snapshots after it."""
 
+import sys
 from array import array
 
 from .. import kernel
@@ -18,6 +19,7 @@ from ..layout import (
     RING_HEADER,
     RING_MASK,
     RING_SLOTS,
+    SAMPLE_RATE_HZ,
     SNAPSHOT_WORDS,
     TAIL,
 )
@@ -33,6 +35,15 @@ if TYPE_CHECKING:
 
     from .quality import Pending, Record
 
+if sys.platform == "esp32":  # it has no room for them
+    _WIDE_STAGES: "Any" = None
+else:
+    from .decimator import Decimator
+    from .subgroups import Subgroups
+
+    _WIDE_STAGES = Decimator, Subgroups
+
+ONLY_2_KHZ = "this chip takes no more than 2000 samples a second"
 # The main loop may lag by a sample ring and a half cycle. Up to this rate, those hold few readings.
 _MODEST_RATE = 200
 _NO_MORE_SAMPLES = array("i", (0, 0, 0, -1, 0, 0, 0, 0))  # a ring of one slot, with GAP negative
@@ -55,11 +66,18 @@ class Meter:
         self.state = self.engine.State()
         self.memory, self.samples = arrays.memory, arrays.samples
         is_modest = settings.report_rate <= _MODEST_RATE
-        self.snapshots = arrays.short_ring if is_modest else arrays.long_ring
+        self.snapshots = arrays.short_ring if is_modest else arrays.long_ring()
         self.snapshots[MASK] = (FEW_SNAPSHOTS if is_modest else MANY_SNAPSHOTS) - 1
         units = Units(settings)
+        self.steps = self.samples  # the ring that the kernel takes its samples from
+        self.decimator: Any = None
+        subgroups = None
+        if settings.sample_rate_hz != SAMPLE_RATE_HZ:
+            self.steps = wide = arrays.wide()
+            self.decimator = _WIDE_STAGES[0](wide, self.samples, self.memory)
+            subgroups = _WIDE_STAGES[1](settings, units, wide, self.memory)
         self._quality = Quality(
-            settings, units, self.memory, remembers, arrays.levels, arrays.pinst_counts
+            settings, units, self.memory, remembers, arrays.levels, arrays.pinst_counts, subgroups
         )
         self._reading = Reading(settings, units, self._quality.window)
         self._pending = self._quality.pending
@@ -89,7 +107,7 @@ class Meter:
     def skip(self, count: int) -> None:
         """So many samples are missing before the next one that is put."""
         if not 0 <= count <= COUNT_MAX - self.samples[GAP]:
-            raise ValueError("a gap must be shorter than six days")
+            raise ValueError("a gap must be shorter than six days, or at 8 kHz a day and a half")
         self._draining = self._busy()  # any gap may bring a reading early, so take one at a time
         self._gap_ahead = True
         self.samples[GAP] += count
@@ -99,15 +117,23 @@ class Meter:
         """The samples have ended, and all are measured: let `take` give a last reading, unless
         one fell at the last sample, and then what is still open."""
         if not self._finishing:  # the interrupt's own steps are idle by now, and change nothing
+            if self.decimator:
+                self.decimator.ended = 1
+                self.step()
             self.engine.step(self.state, self.memory, _NO_MORE_SAMPLES, self.snapshots)
         self._finishing = True
 
     def step(self) -> None:
-        """Measure the oldest sample, and first stand in for any few that are missing before it."""
-        samples = self.samples
-        oldest = samples[TAIL]
-        while samples[TAIL] == oldest and oldest != samples[HEAD]:
-            self.engine.step(self.state, self.memory, samples, self.snapshots)
+        """Measure the oldest sample, and first stand in for any few that are missing before it.
+
+        At 8 kHz, measure all that the decimator can give.
+        """
+        steps, is_due = self.steps, True
+        while is_due:
+            oldest = steps[TAIL]
+            while steps[TAIL] == oldest and oldest != steps[HEAD]:
+                self.engine.step(self.state, self.memory, steps, self.snapshots)
+            is_due = self.decimator is not None and self.decimator.advance()
 
     def take(self) -> "Record | None":
         """The oldest record not yet taken. The next call may overwrite it."""
@@ -142,6 +168,8 @@ class Meter:
 
     def waiting(self) -> int:
         """Samples not yet measured."""
+        if self.decimator:
+            return self.decimator.waiting()  # type: ignore[no-any-return]
         return self.samples[HEAD] - self.samples[TAIL] & RING_MASK
 
     def room(self) -> int:
@@ -155,7 +183,8 @@ class Meter:
         if self.snapshots[MASK] >= FEW_SNAPSHOTS:  # then each sample may bring a reading
             free -= RING_SLOTS - MANY_SNAPSHOTS
         free -= LONGEST_COAST * self._gap_ahead  # what stands in for it brings readings too
-        return max(0, free - max(self._readings_waiting(), self._quality.samples_behind()))
+        free = max(0, free - max(self._readings_waiting(), self._quality.samples_behind()))
+        return self.decimator.room(free) if self.decimator else free
 
     def lost_samples(self) -> int:
         return self.samples[DROPPED]
@@ -169,6 +198,16 @@ class Meter:
 
     def _busy(self) -> bool:
         return self.waiting() + self._readings_waiting() > 0
+
+
+def takes(settings: Settings) -> bool:
+    return settings.sample_rate_hz == SAMPLE_RATE_HZ or _WIDE_STAGES is not None
+
+
+def unload_float_engine() -> None:
+    package = __name__.split(".")[0]
+    if sys.modules.pop(package + ".float_kernel", None):
+        delattr(sys.modules[package], "float_kernel")
 
 
 def engine_named(name: str) -> "Any":

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from .aggregates import Harmonics
     from .alarms import Alarm
     from .events import Event
+    from .subgroups import Subgroups
 
     Record = Reading | Event | Alarm | Frequency | Aggregate | Harmonics | Flicker
     Pending = deque[Record]
@@ -52,10 +53,11 @@ class Quality:
         remembers: bool,
         levels: "array[int] | None" = None,
         pinst_counts: "bytearray | None" = None,
+        subgroups: "Subgroups | None" = None,
     ) -> None:
         self._memory = memory
         self.pending: Pending = deque((), _MOST_PENDING)  # noqa: RUF037, as MicroPython needs it
-        self.window = CycleWindow(settings, units, memory)
+        self.window = CycleWindow(settings, units, memory, subgroups)
         waveform = Waveform(units, memory, remembers, levels)
         self.events = Events(settings, units, waveform, self.pending, remembers)
         self._rapid_changes = RapidChanges(settings, units, self.events, self.pending)

@@ -4,7 +4,7 @@ import time
 from array import array
 
 from .. import front_end, heap
-from ..layout import NOW_US, PERIOD_US, TICKS_MASK
+from ..layout import NOW_US, PERIOD_US, SAMPLE_RATE_HZ, TICKS_MASK
 from ..settings.board import Setup
 from ..settings.calibration import calibrated_front_end
 from .meter import Meter
@@ -24,6 +24,7 @@ _TRIAL_STEPS = 8
 
 class Sampler:
     fault = ""  # why no samples are coming
+    rate_hz = SAMPLE_RATE_HZ  # of its own inputs
     has_floats = True  # whether it can keep up with the float engine
     outlasts_collections = True  # whether the sampling goes on through a garbage collection
 
@@ -34,8 +35,8 @@ class Sampler:
     def release(self) -> None:
         """Stop, and let go of the meter, until the next `drive`."""
 
-    def tap(self, tap: "array[int] | None") -> None:
-        """Copy each new sample to it."""
+    def tap(self, tap: "array[int] | None", is_wide: bool = False) -> None:
+        """Copy each new sample to it: at the inputs' own rate if `is_wide`, and else at 2 kHz."""
         raise NotImplementedError
 
     def poll(self, elapsed_ms: int) -> None:
@@ -78,7 +79,7 @@ class PolledSampler(Sampler):
         self._words = array("i", [0])
         self.tap(None)
 
-    def tap(self, tap: "array[int] | None") -> None:
+    def tap(self, tap: "array[int] | None", is_wide: bool = False) -> None:
         self._tap = tap
 
     def poll(self, elapsed_ms: int) -> None:

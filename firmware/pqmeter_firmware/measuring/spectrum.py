@@ -26,14 +26,14 @@ from ..layout import (
     TWIDDLES,
     U0,
     U2,
+    WEAKEST_RMS,
 )
 from ..settings.values import Settings
 from .units import HERTZ_DECIMALS, PERCENT_DECIMALS, Units, words
 
 _WHOLE: int = 100 * 10**PERCENT_DECIMALS
 _HERTZ = 10**HERTZ_DECIMALS
-_HIGHEST_TONE = (SAMPLE_RATE_HZ // 2 - 10) * _HERTZ  # any nearer, and it blurs with its own alias
-_WEAKEST = (1 << RMS_BITS) // 362  # the estimator's floor: a peak of 1/256 of the full scale
+_HIGHEST_HZ = SAMPLE_RATE_HZ // 2 - 10  # any nearer, and it blurs with its own alias
 _ROOT_2 = 14142136  # in 1e-7
 _STEP_COSINE, _STEP_SINE = 1073418433, 26350943  # Q30, of a turn / TWIDDLE_COUNT
 
@@ -65,6 +65,8 @@ class Spectrum:
         self._memory = memory
         self._phases = settings.phases()
         self._sequences = settings.sequences()
+        self._highest_tone = min(settings.bandwidth_hz or _HIGHEST_HZ, _HIGHEST_HZ) * _HERTZ
+        self._gives_harmonics = settings.sample_rate_hz == SAMPLE_RATE_HZ  # else subgroups.py does
         self._fundamentals = words(3)  # as correlations; 0 if too weak to compare with
         self._phasors = words(6)
         self._distortion = words(3 * SUM_WORDS)
@@ -87,10 +89,11 @@ class Spectrum:
             size = memory[at]
             kernel.ratio(memory, at, length << 8, self._to_rms)
             values[FUNDAMENTAL + phase] = memory[at]
-            self._fundamentals[phase] = size if memory[at] >= _WEAKEST else 0
+            self._fundamentals[phase] = size if memory[at] >= WEAKEST_RMS else 0
         if self._fundamentals[0] or self._fundamentals[1] or self._fundamentals[2]:
             self._add_unbalance(values)
-            self._add_harmonics(points, values)
+            if self._gives_harmonics:
+                self._add_harmonics(points, values)
 
     def _add_unbalance(self, values: "array[int]") -> None:
         phasors = self._phasors
@@ -104,7 +107,7 @@ class Spectrum:
         memory, distortion = self._memory, self._distortion
         to_polar, ratio, add_square = kernel.to_polar, kernel.ratio, kernel.add_square
         hertz = values[FREQUENCY]
-        for order in range(2, min(HIGHEST_ORDER, _HIGHEST_TONE // hertz) + 1):
+        for order in range(2, min(HIGHEST_ORDER, self._highest_tone // hertz) + 1):
             self._correlate(points, order)
             for phase in range(3):
                 if fundamental := self._fundamentals[phase]:

@@ -8,7 +8,6 @@ from ..layout import (
     LEAST,
     LINE,
     MOST,
-    ORDERS,
     RMS,
     THD,
     U0,
@@ -21,6 +20,7 @@ from ..measuring.flicker import FLICKER_DECIMALS, Flicker
 from ..measuring.readings import BOUND_NAMES, FLAG_NAMES, POS, STATUS_NAMES, VALUE_NAMES, Reading
 from ..measuring.units import HERTZ_DECIMALS, PERCENT_DECIMALS
 from ..measuring.waveform import JUMP_DECIMALS
+from ..wideband_layout import HIGHEST_WIDE_ORDER, INTERHARMONICS, SIGNALLING, WIDE_ORDERS
 from .line import Line
 
 TYPE_CHECKING = False
@@ -55,8 +55,10 @@ def write(record: "Record", version: int, out: Line) -> None:
         _aggregate(record, out)
     elif isinstance(record, Flicker):
         _flicker(record, out)
-    else:
+    elif record.type == "harmonics":
         _harmonics(record.aggregate, out)
+    else:
+        _interharmonics(record.aggregate, out)
     _number(b',"version":', version, 0, out)
     out.text(b"}")
 
@@ -126,9 +128,31 @@ def _harmonics(aggregate: Aggregate, out: Line) -> None:
     _interval(b'{"type":"harmonics","interval":', aggregate, out)
     out.text(b',"v_fundamental":')
     _list(aggregate, FUNDAMENTAL, 3, HIGH, out)
+    _spectra(aggregate, 0, aggregate.orders, WIDE_ORDERS, out)
+    order = aggregate.aliased_from
+    _number(b',"aliased_from":', order if order <= HIGHEST_WIDE_ORDER else None, 0, out)
+
+
+def _interharmonics(aggregate: Aggregate, out: Line) -> None:
+    out.text(b'{"type":"interharmonics"')
+    _interval(b',"interval":', aggregate, out)
+    _spectra(aggregate, INTERHARMONICS, HIGHEST_WIDE_ORDER, HIGHEST_WIDE_ORDER, out)
+    _number(b',"signalling_hz":', aggregate.signalling_chz or None, 2, out)
+    out.text(b',"signalling_pct":')
+    _list(aggregate, HARMONICS + SIGNALLING, 3, HIGH, out, aggregate.spectrum_places)
+
+
+def _spectra(aggregate: Aggregate, first: int, count: int, printed: int, out: Line) -> None:
+    """Those beyond the meter's `count` are null, so that a list is as long from every meter."""
     for phase in range(3):
         out.text(_SPECTRA[phase])
-        _list(aggregate, HARMONICS + phase * ORDERS, ORDERS, HIGH, out)
+        if _list(
+            aggregate, HARMONICS + phase * aggregate.spectrum_places + first, count, HIGH, out
+        ):
+            out.length -= 1
+            for _ in range(count, printed):
+                out.text(b",null")
+            out.text(b"]")
 
 
 def _flicker(flicker: Flicker, out: Line) -> None:
@@ -157,14 +181,16 @@ def _interval(opening: bytes, aggregate: Aggregate, out: Line) -> None:
     _names(b',"flags":[', aggregate.flags, FLAG_NAMES, out)
 
 
-def _list(aggregate: Aggregate, first: int, count: int, column: int, out: Line) -> None:
-    """Plain null if none of them is known."""
+def _list(
+    aggregate: Aggregate, first: int, count: int, column: int, out: Line, apart: int = 1
+) -> bool:
+    """Returns whether any of them is known. If not, it is a plain null."""
     start, known = out.length, False
     decimals = aggregate.volt_decimals if first < THD or first == FUNDAMENTAL else PERCENT_DECIMALS
     dropped = _HARMONIC_DIGITS_DROPPED if first >= HARMONICS else 0
     for n in range(count):
         out.text(b"," if n else b"[")
-        value = aggregate.value(first + n, column)
+        value = aggregate.value(first + n * apart, column)
         if value is None:
             out.text(b"null")
         else:
@@ -173,6 +199,7 @@ def _list(aggregate: Aggregate, first: int, count: int, column: int, out: Line) 
     if not known:
         out.length = start
     out.text(b"]" if known else b"null")
+    return known
 
 
 def _times(

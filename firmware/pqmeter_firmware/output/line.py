@@ -10,7 +10,7 @@ from ..heap import as_bytes
 from ..measuring.clock import UNITS, Time
 from ..measuring.units import PERCENT_DECIMALS, words
 
-LONGEST = 1152
+LONGEST = 1344
 COLUMNS = 80
 _PIECE_FORMAT = "32s"  # copies as quickly as a slice would, and a slice is an object
 _SENTENCE_BYTES, _SENTENCE_FORMAT = 256, "256s"

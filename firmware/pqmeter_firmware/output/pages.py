@@ -1,6 +1,6 @@
 """The bodies of the full-screen view. Each has at most 19 rows of 79 columns."""
 
-from ..layout import HARMONICS, LINE, ORDERS, RMS, THD
+from ..layout import HARMONICS, LINE, RMS, THD
 from ..measuring.flicker import FLICKER_DECIMALS
 from ..measuring.readings import (
     ANGLE_POS,
@@ -75,20 +75,23 @@ def harmonics(view: "View", record: "Harmonics | None") -> None:
     aggregate = record.aggregate
     line.text(b"% of the fundamental, over ")
     line.text(aggregate.interval)
+    if aggregate.aliased_from < aggregate.orders + 2:
+        line.text(b"; * may be an alias")
     line.text(b"  ")
     line.names(record.flags, FLAG_NAMES, b"", b" ")
     view.row()
     for _ in range(_GROUPS):
         line.text(b"order     A     B     C   ")
     view.row()
-    rows = (ORDERS + _GROUPS - 1) // _GROUPS
+    rows = (aggregate.orders + _GROUPS - 1) // _GROUPS
     for first in range(rows):
         for group in range(_GROUPS):
             n = first + group * rows
-            if n < ORDERS:
-                line.number(n + 2, 0, 8 if group else 5)
+            if n < aggregate.orders:
+                line.number(n + 2, 0, 7 if group else 4)
+                line.text(b"*" if n + 2 >= aggregate.aliased_from else b" ")
                 for phase in range(3):
-                    value = aggregate.value(HARMONICS + phase * ORDERS + n)
+                    value = aggregate.value(HARMONICS + phase * aggregate.spectrum_places + n)
                     line.percent(value, PERCENT_DECIMALS, 6)
         view.row()
 

@@ -1,6 +1,6 @@
 """Records for people, in 80 columns: readings as a table, and the others as labelled phrases."""
 
-from ..layout import HARMONICS, HIGH, LEAST, MOST, ORDERS, RMS, THD, U2
+from ..layout import HIGH, LEAST, MOST, RMS, THD, U2
 from ..measuring import readings
 from ..measuring.aggregates import FREQUENCY_DECIMALS, Aggregate, Frequency, Harmonics
 from ..measuring.alarms import Alarm
@@ -10,6 +10,7 @@ from ..measuring.flicker import FLICKER_DECIMALS, Flicker
 from ..measuring.readings import FLAG_NAMES, STATUS_NAMES, Reading
 from ..measuring.units import PERCENT_DECIMALS, millionths
 from ..measuring.waveform import JUMP_DECIMALS
+from ..wideband_layout import HIGHEST_WIDE_ORDER, INTERHARMONICS, SIGNALLING
 from .line import Line
 
 TYPE_CHECKING = False
@@ -100,7 +101,7 @@ def _phrases(record: "Record", out: Line) -> None:
     elif isinstance(record, Aggregate):
         _aggregate(record, out)
     elif isinstance(record, Harmonics):
-        _harmonics(record.aggregate, out)
+        _spectrum(record, out)
     elif isinstance(record, Flicker):
         _severities(b"flicker  Pst", record.pst, out)
         _severities(b"  Plt", record.plt, out)
@@ -169,24 +170,29 @@ def _aggregate(aggregate: Aggregate, out: Line) -> None:
     out.text(b" %")
 
 
-def _harmonics(aggregate: Aggregate, out: Line) -> None:
-    """The highest of the three phases, for each notable order."""
-    out.text(b"harmonics ")
+def _spectrum(record: Harmonics, out: Line) -> None:
+    """The highest of the three phases, for each notable order. `i5` lies between 5 and 6."""
+    aggregate, is_between = record.aggregate, record.type != "harmonics"
+    out.text(b"interharmonics " if is_between else b"harmonics ")
     out.text(aggregate.interval)
-    start, known = out.length, False
-    for n in range(ORDERS):
-        highest = 0
-        for phase in range(3):
-            value = aggregate.value(HARMONICS + phase * ORDERS + n)
-            if value is not None:
-                highest, known = max(highest, value), True
-        if highest >= _NOTABLE:
-            out.figure(b"  h", n + 2, 0)
-            out.figure(b" ", highest, PERCENT_DECIMALS, 0, 1)
+    start, known, is_marked = out.length, False, False
+    for n in range(HIGHEST_WIDE_ORDER if is_between else aggregate.orders):
+        highest = aggregate.highest(INTERHARMONICS + n if is_between else n)
+        known |= highest is not None
+        if highest and highest >= _NOTABLE:
+            order = n if is_between else n + 2
+            out.figure(b"  i" if is_between else b"  h", order, 0)
+            is_marked = order >= aggregate.aliased_from
+            out.figure(b"* " if is_marked else b" ", highest, PERCENT_DECIMALS, 0, 1)
             out.text(b" %")
             out.fold(_INDENT, 2)  # as it goes, since a long rest is slow to move
     if out.length == start:
         out.text(b"  all under 0.1 %" if known else b"  -")
+    if is_marked:
+        out.text(b"  * may be an alias")
+    if is_between and aggregate.signalling_chz:
+        out.figure(b"  signalling ", aggregate.highest(SIGNALLING), PERCENT_DECIMALS, 0, 1)
+        out.text(b" %")
 
 
 def _severities(before: bytes, by_phase: "list[int | None]", out: Line) -> None:

@@ -3,7 +3,6 @@
 from array import array
 
 from ..layout import (
-    SAMPLE_RATE_HZ,
     TAP_END,
     TAP_FULL,
     TAP_HEAD,
@@ -19,9 +18,11 @@ from ..measuring.arrays import Arrays
 from ..measuring.waveform import Waveform
 
 MORE, OVERRUN = 16, 17  # kinds of frame: whether more samples will follow these
-LONG_CAPTURES = (2 * SAMPLE_RATE_HZ, SAMPLE_RATE_HZ)
+LONG_CAPTURES = (4000, 1600, 1000, 500)  # samples
 GONE = "those samples are gone, or have not come yet"
 _MOST_WORDS = 3 * 160
+
+NO_TAP = array("i", range(TAP_HEADER + 3))  # between captures
 
 _encoder = FrameEncoder()
 

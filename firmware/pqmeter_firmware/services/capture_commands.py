@@ -9,10 +9,10 @@ _MOST_DIGITS = 9  # a longer number would be an object
 
 
 def capture_command(app: Instrument, link: Link, word: Word, _: Word) -> "str | None":
-    """For the host: start, stop, or how many samples it has so far."""
+    """For the host: start, at 2 kHz; wide, at the inputs' rate; stop; or its samples so far."""
     app.hear_host()
-    if word == b"start" or word == b"stop":
-        app.set_capture(word == b"start")
+    if word == b"start" or word == b"wide" or word == b"stop":
+        app.set_capture(word != b"stop", word == b"wide")
     elif not app.capture or _number(word) < 0:
         return "no capture is running: it timed out, or the meter started again"
     elif not app.capture.send(_number(word), link.outbox):

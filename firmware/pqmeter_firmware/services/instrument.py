@@ -3,14 +3,14 @@
 from .. import VERSION, heap
 from ..links.link import NO_MEMORY_FOR_FRAME, Link
 from ..measuring.arrays import Arrays
-from ..measuring.meter import Meter, engine_named
+from ..measuring.meter import ONLY_2_KHZ, Meter, engine_named, takes, unload_float_engine
 from ..measuring.sampler import DEMO, INJECTED, INPUTS, Sampler
 from ..output import formats
 from ..output.line import Line
 from ..settings.board import Setup
 from ..settings.storage import Storage
 from ..settings.values import Settings
-from .capture import LONG_CAPTURES, Capture
+from .capture import LONG_CAPTURES, NO_TAP, Capture
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Instrument:
         self.is_live = False  # whether its records are published, as an injection's are not
         self.line = Line(b"\r\n", b"pqmeter: type help or view")
         self._arrays = Arrays(LONG_CAPTURES if sampler.outlasts_collections else ())
-        self._capture = Capture(self._arrays.long_ring)
+        self._capture = Capture(NO_TAP)
         self._injection: Injection | None = None  # while a host sends frames
         self._silence_ms = HOST_PATIENCE_MS
         self._fault = ""
@@ -67,16 +67,16 @@ class Instrument:
         self.source = DEMO if on else INPUTS
         self.restart()
 
-    def set_capture(self, on: bool) -> None:
-        self.capture = None
+    def set_capture(self, on: bool, is_wide: bool = False) -> None:
+        self.capture, self._capture.tap = None, NO_TAP
         self.sampler.tap(None)
         if on and not self.is_live:
             with heap.unlocked:
                 raise ValueError("an injection is running")
         if on:
+            self._capture.start(self._arrays.tap())
             self.capture = self._capture
-            self.capture.start(self._arrays.tap())
-            self.sampler.tap(self.capture.tap)
+            self.sampler.tap(self.capture.tap, is_wide)
 
     def serve_frame(self, link: Link, frame: "bytes | bytearray") -> None:
         self.hear_host()
@@ -115,6 +115,8 @@ class Instrument:
             self._injection.end()
         with heap.unlocked:
             self._stop()
+            if not self.sampler.has_floats:
+                unload_float_engine()
             self.meter: Meter = self.new_meter()
             self.meter.demo = self.source == DEMO
             self.sampler.drive(self.meter, self.source, self.setup)
@@ -146,6 +148,7 @@ class Instrument:
     def _adopt(self, setup: Setup) -> None:
         # Its format and rate change in place, and those of the defaults must not.
         self.setup = Setup(dict(setup.values)) if setup is self.storage.defaults else setup
+        self.setup.settings.sample_rate_hz = self.sampler.rate_hz
         self.decimals = setup.decimals()  # as `get` shows them: making that text allocates
 
     def _load_engine(self, name: str) -> None:
@@ -162,8 +165,14 @@ class Instrument:
             if link.view:
                 link.view.forget()
         self.sampler.release()
+        self._capture.tap = NO_TAP
 
     def _meter_for_injection(self, settings: Settings) -> Meter:
+        if not takes(settings):
+            raise ValueError(ONLY_2_KHZ)
+        if settings.engine == "float" and settings.sample_rate_hz < self.sampler.rate_hz:
+            self._arrays.drop_wide()  # an RP2040 has room for one or the other
+            self._stop()
         self._load_engine(settings.engine)
         self._stop()
         self.meter = Meter(settings, None, False, self._arrays)

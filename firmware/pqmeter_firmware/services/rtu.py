@@ -42,7 +42,7 @@ class RtuServer:
         if record and record.type == "reading":
             self._reading, self._age_ms, self._is_shown = record, 0, False
             self._inputs_are_lines = connection == "three-wire"
-        elif record and record.type == "event":
+        elif record and record.type == "event" and record.kind != b"rapid_change":
             self._events, self._is_shown = self._events + 1, False
         elif self._reading and self._age_ms == _STALE_MS:
             self._reading, self._is_shown = None, False

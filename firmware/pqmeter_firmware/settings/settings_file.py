@@ -5,7 +5,7 @@ from binascii import crc32
 
 from .board import FIELDS, Setup
 
-VERSION = 1
+VERSION = 2
 _LARGEST = 8192
 
 
@@ -17,7 +17,7 @@ def load(path: str, board: str, defaults: Setup) -> "tuple[Setup, str]":
         return defaults, ""
     try:
         with open(path, "rb") as file:
-            return defaults.changed(_parse(file.read(_LARGEST), board)), ""
+            return defaults.changed(_parse(file.read(_LARGEST), board, defaults)), ""
     except (OSError, ValueError) as error:
         return defaults, f"the saved settings cannot be used ({error}); these are the defaults"
 
@@ -34,7 +34,7 @@ def save(path: str, board: str, setup: Setup, keeps_old: bool) -> None:
     os.rename(path + ".new", path)
 
 
-def _parse(contents: bytes, board: str) -> "dict[str, str]":
+def _parse(contents: bytes, board: str, defaults: Setup) -> "dict[str, str]":
     contents = b"\n".join(contents.split()) + b"\n"  # a copy from a PC may have other line ends
     end = contents.rfind(b"crc32=")
     if end < 0 or contents[end:] != _check(contents[:end]):
@@ -43,8 +43,11 @@ def _parse(contents: bytes, board: str) -> "dict[str, str]":
     for line in contents[:end].decode().split():
         name, text = line.split("=")
         texts[name] = text
-    if texts.pop("version", "") != str(VERSION):
+    version = texts.pop("version", "")
+    if version not in ("1", str(VERSION)):
         raise ValueError("they are from a later release")
+    if version == "1" and defaults.values["filter"] == "3khz":
+        texts["filter"] = "1khz"  # that board was built before the circuit changed
     if texts.pop("board", "") != board:
         raise ValueError("they are for another kind of board")
     return texts

@@ -1,6 +1,7 @@
 """The settings that decide what the meter makes of its samples, checked in one place."""
 
 from ..layout import SAMPLE_RATE_HZ, WINDOWS_IN_A_SECOND
+from ..wideband_layout import WIDE_RATE_HZ
 from .fields import Choice, Number
 
 TYPE_CHECKING = False
@@ -11,6 +12,7 @@ PROFILES = ("precise", "fast")
 ENGINES = ("fixed", "float")
 CONNECTIONS = ("four-wire", "three-wire", "single-phase")
 LAMPS = ("auto", "230", "120")
+FILTERS = ("none", "3khz", "1khz", "ads131m03")  # in front of the converter: see docs/wiring.md
 _MOST_NV = 10**22
 # What a host may say of the samples that it sends. No board's console sets or stores these.
 SIMULATED, GUESSED_NOMINAL = 1, 2
@@ -35,6 +37,8 @@ FIELDS = (
     Number("rapid_change_pct", "rapid_change_mpct", "the rapid-change threshold", 3, 0, 20_000),
     Number("rapid_hysteresis_pct", "rapid_hysteresis_mpct", "the rapid hysteresis", 3, 0, 90_000),
     Choice("lamp", "the lamp", LAMPS),
+    Number("signalling_hz", "signalling_chz", "the signalling frequency", 2, 0, 300_000),
+    Choice("filter", "the filter", FILTERS),
 )
 
 
@@ -73,6 +77,10 @@ class Settings:
         rapid_hysteresis_mpct: int = 50_000,
         lamp: str = "auto",
         caveats: int = 0,
+        signalling_chz: int = 0,
+        filter: str = "none",
+        sample_rate_hz: int = SAMPLE_RATE_HZ,
+        bandwidth_hz: int = 0,
     ) -> None:
         self.full_scale_nv = full_scale_nv  # the peak that takes a sample to its limit
         self.nominal_hz = nominal_hz
@@ -93,6 +101,15 @@ class Settings:
         self.rapid_hysteresis_mpct = rapid_hysteresis_mpct  # of that threshold
         self.lamp = lamp
         self.caveats = caveats & (SIMULATED | GUESSED_NOMINAL)
+        self.signalling_chz = signalling_chz  # in hundredths of a hertz; 0 if there is none
+        self.filter = filter
+        # The input decides these two, so no console sets them.
+        self.sample_rate_hz = sample_rate_hz
+        self.bandwidth_hz = bandwidth_hz  # what a resampled recording holds; 0 if it is not one
+        if sample_rate_hz not in (SAMPLE_RATE_HZ, WIDE_RATE_HZ):
+            raise ValueError("the sample rate must be 2000 or 8000")
+        if type(bandwidth_hz) is not int or bandwidth_hz < 0:
+            raise ValueError("the bandwidth must be a whole number")
         for field in FIELDS:
             setattr(self, field.attribute, field.checked(getattr(self, field.attribute)))
         if objection := conflict(self.as_dict()):
@@ -105,6 +122,12 @@ class Settings:
 
     def half_cycles_in_a_window(self) -> int:
         return 2 * self.nominal_hz // WINDOWS_IN_A_SECOND
+
+    def aliased_from(self) -> int:
+        """The lowest order that an alias may raise. A recorder's filter is taken to stop what lies
+        beyond 0.775 of its rate, and a grid to have nothing beyond 5 kHz."""
+        rate = self.bandwidth_hz * 100 // 42 or self.sample_rate_hz
+        return max(rate * 225 // 1000, rate - 5000) * 100 // (105 * self.nominal_hz) + 1
 
     def phases(self) -> int:
         return 1 if self.connection == "single-phase" else 3
@@ -125,8 +148,9 @@ class Settings:
 
     def as_dict(self) -> "dict[str, Any]":
         values = {field.attribute: getattr(self, field.attribute) for field in FIELDS}
-        if self.caveats:
-            values["caveats"] = self.caveats
+        for name in "caveats", "sample_rate_hz", "bandwidth_hz":
+            if getattr(self, name):
+                values[name] = getattr(self, name)
         return values
 
     def replace(self, **changes: "int | str") -> "Settings":

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from pqmeter_firmware.settings.board import FIELDS, MODBUS_FIELDS, Setup
+from pqmeter_firmware.settings.board import FIELDS, Setup
 from pqmeter_firmware.settings.values import Settings
 
 from ..errors import DeviceError
@@ -44,8 +44,8 @@ class Console:
 
     def setup(self) -> Setup:
         texts = self.values("get")
-        # Release 0.1.0 has no Modbus.
-        names = [f.name for f in FIELDS if f.name in texts or f not in MODBUS_FIELDS]
+        # An earlier release lacks some, and measures as if they were at their defaults.
+        names = [f.name for f in FIELDS if f.name in texts or f.name == "full_scale_v"]
         try:
             return Setup().changed({name: texts[name] for name in names})
         except (KeyError, ValueError) as error:

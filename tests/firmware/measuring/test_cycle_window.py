@@ -44,7 +44,7 @@ def errors(grid, nominal_hz, **changes):
     each = []
     for spectrum, fundamental in zip(spectra, phases, strict=True):
         for order, percent in enumerate(spectrum, FIRST_ORDER):
-            assert (percent is None) == (order * grid.frequency_hz > 990)
+            assert (percent is None) == (order > 19 or order * grid.frequency_hz > 990)
             each.append((percent or 0) - 100 * sizes.get(order, 0) / abs(fundamental))
     return (
         np.abs(np.subtract([aggregate.v_rms_min, aggregate.v_rms_max], true_rms(grid))).max() / 2.3,

@@ -1,6 +1,7 @@
 """A meter's arrays are made once, and a request that finds no memory leaves it measuring."""
 
 import struct
+import weakref
 from array import array
 
 import pytest
@@ -17,6 +18,7 @@ from pqmeter_firmware.links import frames
 from pqmeter_firmware.links.frame_encoder import FrameEncoder
 from pqmeter_firmware.links.outbox import Outbox
 from pqmeter_firmware.measuring import arrays
+from pqmeter_firmware.measuring.sampler import Sampler
 from pqmeter_firmware.services import capture
 from pqmeter_firmware.settings.values import Settings
 from pqmeter_tools.compiler import Checked, load, translate
@@ -28,9 +30,9 @@ def no_memory(*_):
 
 
 def test_restarts_captures_and_injections_use_the_same_arrays(monkeypatch):
+    monkeypatch.setattr(Sampler, "outlasts_collections", False)  # as on an ESP32
     board = Board()
     console, memory = Console(board), board.app.meter.memory
-    console.ask("capture start")
     monkeypatch.setattr(arrays, "words", no_memory)
     for command in ("demo on", "set profile fast", "defaults", "demo off"):
         console.ask(command)
@@ -44,10 +46,14 @@ def test_restarts_captures_and_injections_use_the_same_arrays(monkeypatch):
             assert lines == list(reference(*job))
 
 
-def test_a_capture_makes_do_with_the_short_tap_if_there_is_no_room_for_a_long_one(monkeypatch):
-    board = Board()
-    monkeypatch.setattr(arrays, "words", no_memory)
+def test_a_capture_takes_the_longest_tap_that_fits_and_gives_it_back(monkeypatch):
+    board, words = Board(), arrays.words
+    monkeypatch.setattr(arrays, "words", lambda n: words(n) if n < 2000 else no_memory())
+    Console(board).ask("capture start")
+    tap = weakref.ref(board.app.capture.tap)
+    assert len(tap()) // 3 == 501
     assert len(list(LiveSamples(Console(board), 700).fetch(lambda _: None))) == 700
+    assert tap() is None
 
 
 def test_an_engine_that_does_not_fit_is_refused_and_time_runs_on(monkeypatch):

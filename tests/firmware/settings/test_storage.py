@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 from littlefs import LittleFS, UserContext
 
 from pqmeter.devices.console import Console
+from pqmeter.installing.boards import board_description
 from pqmeter_firmware.settings import settings_file, storage
 from pqmeter_firmware.settings.board import Setup
+from pqmeter_firmware.settings.storage import Storage
 from support.bench_board import Board
 
 VERSION_1 = Path(__file__).parents[2] / "compat/stored/settings-1.txt"
@@ -87,7 +89,7 @@ def sealed(body):
         (b"", "damaged"),
         (b"\xff" * 20_000, "damaged"),
         (sealed(b"version=1\nboard=bench\ngain_a=1.1\n").replace(b"1.1", b"1.3"), "damaged"),
-        (sealed(b"version=2\nboard=bench\n"), "later release"),
+        (sealed(b"version=3\nboard=bench\n"), "later release"),
         (sealed(b"version=1\nboard=esp32_adc\n"), "another kind of board"),
         (sealed(b"version=1\nboard=bench\nnominal_hz=55\n"), "50 or 60"),
         (sealed(b"version=1\nboard=bench\n\xff\n"), "cannot be used"),
@@ -112,3 +114,12 @@ def test_any_bytes_give_a_setup(tmp_path, junk, seal):
     body = b"version=1\nboard=bench\nrate=" + junk
     (tmp_path / "settings.txt").write_bytes(sealed(body) if seal else body)
     assert 1 <= Board(folder=tmp_path).app.setup.settings.report_rate <= 60
+
+
+@pytest.mark.parametrize(("version", "wanted"), [(1, "1khz"), (2, "3khz")])
+def test_a_board_that_saved_before_the_circuit_changed_keeps_its_filter(tmp_path, version, wanted):
+    path = tmp_path / "settings.txt"
+    path.write_bytes(sealed(b"version=%d\nboard=pico_adc\ngain_a=1.1\n" % version))
+    defaults = Setup().changed(board_description("pico_adc")["settings"])
+    loaded = Storage("pico_adc", defaults, str(path)).load()
+    assert (loaded.shown("filter"), loaded.shown("gain_a")) == (wanted, "1.1")

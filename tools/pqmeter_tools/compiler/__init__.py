@@ -45,7 +45,8 @@ __all__ = [
 
 def translate(kernel: ModuleType, dialect: Python, names: Iterable[str] | None = None) -> str:
     """The source of a module with `State` and these functions; by default, all the kernel's."""
-    parts = [dialect.preamble, dialect.state(state_size(kernel.State()))]
+    words = state_size(kernel.State()) if hasattr(kernel, "State") else 0
+    parts = [dialect.preamble, dialect.state(words)]
     for name in names or kernel.__all__:
         if name != "State":
             parts.append(dialect.function(flat(kernel, name, dialect)))
@@ -54,22 +55,23 @@ def translate(kernel: ModuleType, dialect: Python, names: Iterable[str] | None =
 
 def webassembly(
     specimen: object,
-    kernel: ModuleType,
-    dialects: Mapping[str, Wasm],
+    dialects: Mapping[tuple[ModuleType, str], Wasm],
     left_out: Collection[Callable[..., Any]] = (),
 ) -> tuple[str, Symbols]:
-    """`specimen.run` and all that it calls. `dialects` has one for each entry of the kernel."""
+    """`specimen.run` and all that it calls. `dialects` has one for each package's entry points."""
 
-    def code(entry: str, name: str) -> str:
-        return dialects[entry].function(replace(flat(kernel, entry, dialects[entry]), name=name))
+    def code(entry: tuple[ModuleType, str], name: str) -> str:
+        return dialects[entry].function(replace(flat(*entry, dialects[entry]), name=name))
 
-    names = {entry: function_name(getattr(kernel, entry)) for entry in dialects}
+    names = {entry: function_name(getattr(*entry)) for entry in dialects}
     return linked(specimen, {n: partial(code, entry, n) for entry, n in names.items()}, left_out)
 
 
 def flat(kernel: ModuleType, name: str, dialect: Python) -> Function:
     """One function of the kernel, with no calls and no unused work."""
-    function = flatten(inspect.unwrap(getattr(kernel, name)), kernel.State, dialect)
+    function = flatten(
+        inspect.unwrap(getattr(kernel, name)), getattr(kernel, "State", None), dialect
+    )
     function.body = prune(function.body, set(), set())
     if dialect.has_floats:
         function.body = with_conversions(function.body)

@@ -34,14 +34,20 @@ class Python(Target):
 
     def function(self, function: Function) -> str:
         self.local_of = allocate(function)
+        lines = self.block(function.body) or ["    pass"]
+        names = {p: self.expression(p) for p in function.parameters if isinstance(p, Variable)}
+        if function.passes:  # a local is used again once its value is done with, so copy them
+            copies = [f"    {local} = given_{local}" for local in names.values()]
+            names = {p: f"given_{local}" for p, local in names.items()}
+            loop = f"for {names.popitem()[1]} in range({function.passes}):"
+            lines = [f"    {line}" for line in (loop, *copies, *lines)]
         parameters = ", ".join(
             self.parameter(p.name, f"ptr{p.bits}")
             if isinstance(p, Buffer)
-            else self.parameter(self.expression(p), "int")
-            for p in function.parameters
+            else self.parameter(names[p], "int")
+            for p in function.arguments()
         )
-        body = "\n".join(self.block(function.body) or ["    pass"])
-        return f"{self.decorator}def {function.name}({parameters}):\n{body}\n"
+        return "\n".join([f"{self.decorator}def {function.name}({parameters}):", *lines, ""])
 
     def linked(self, compiled: bytes) -> bytes:
         """The module for a board, given what mpy-cross made of this dialect's translation."""

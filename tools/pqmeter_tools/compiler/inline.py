@@ -54,7 +54,7 @@ class Target:
     shares_halves = True  # whether to keep `x >> 16` and its like for a later product
 
 
-def flatten(function: FunctionType, state_class: type, target: Target) -> Function:
+def flatten(function: FunctionType, state_class: Any, target: Target) -> Function:
     """Arguments are told apart by annotation: `int`, the state's class, `bytes`, or else words."""
     return _Inliner(function, target).entry(state_class)
 
@@ -80,6 +80,10 @@ def _definition(function: FunctionType) -> ast.FunctionDef:
     return definition
 
 
+def _without_docstring(definition: ast.FunctionDef) -> list[ast.stmt]:
+    return definition.body[ast.get_docstring(definition) is not None :]
+
+
 class _Inliner:
     def __init__(self, function: FunctionType, target: Target) -> None:
         self.target = target
@@ -94,8 +98,11 @@ class _Inliner:
         self.known: dict[Word, Expression] = {}
         self.computed: dict[Operation, Variable] = {}
         self.definitions: dict[Expression, Operation] = {}
+        self.entering = False
+        self.passes = 0
+        self.counter: Variable | None = None
 
-    def entry(self, state_class: type) -> Function:
+    def entry(self, state_class: Any) -> Function:
         function = self.function
         parameters: list[Variable | Buffer] = []
         arguments: list[object] = []
@@ -105,8 +112,11 @@ class _Inliner:
             parameters.append(self.variable() if kind is int else buffer)
             arguments.append(lay_out(state_class()) if buffer.is_state else parameters[-1])
             self.state = buffer if buffer.is_state else self.state
+        self.entering = True
         self.call(function, arguments)
-        return Function(function.__name__, parameters, self.body)
+        if self.counter:
+            parameters.append(self.counter)
+        return Function(function.__name__, parameters, self.body, self.passes)
 
     def call(self, function: FunctionType, arguments: list[Any]) -> Any:
         function = inspect.unwrap(function)  # it may take its former keywords too
@@ -116,7 +126,14 @@ class _Inliner:
         if function.__module__ != fixed.__name__:
             self.origin = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         result = None
-        match _definition(function).body:
+        is_entry, self.entering = self.entering, False
+        match _without_docstring(_definition(function)):
+            case [ast.For(target, ast.Call(callee, [count]), body, [])] if (
+                is_entry and self.evaluate(callee) is fixed.loop
+            ):
+                self.passes, self.counter = self.evaluate(count), self.variable()
+                self.assign(target, self.counter)
+                self.run(body)
             case [*statements, ast.Return(value=ast.expr() as returned)]:
                 self.run(statements)
                 result = self.evaluate(returned)
@@ -227,7 +244,7 @@ class _Inliner:
                     return self.hold(self.intrinsics[function](*map(self.hold, values)))
                 if function in (len, enumerate, range, zip):
                     return function(*values)
-                if isinstance(function, FunctionType):
+                if isinstance(function, FunctionType) and function is not fixed.loop:
                     return self.call(function, values)
         raise self.refusal(node)
 

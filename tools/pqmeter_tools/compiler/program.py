@@ -80,9 +80,16 @@ Statement = Assign | Load | Store | Branch | Loop
 
 @dataclass
 class Function:
+    """If it has `passes`, its body runs so many times, and its last parameter counts them."""
+
     name: str
     parameters: list[Variable | Buffer]
     body: list[Statement]
+    passes: int = 0
+
+    def arguments(self) -> list[Variable | Buffer]:
+        """The parameters that a caller gives."""
+        return self.parameters[:-1] if self.passes else self.parameters
 
 
 def variables(expression: Expression) -> Iterator[Variable]:

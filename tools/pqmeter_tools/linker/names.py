@@ -24,15 +24,15 @@ def share_names(body: list[ast.stmt], exported: set[str]) -> None:
 
 def _rename_private_members(module: ast.Module, spelt: set[object]) -> None:
     """Each family of classes takes the same letters, for the members that only `self` has."""
-    families: dict[str, list[ast.ClassDef]] = {}
-    roots: dict[str, str] = {}
+    families: list[list[ast.ClassDef]] = []
     for each in _classes(module):
-        root = roots[each.name] = roots.get(ast.unparse(each.bases), each.name)  # type: ignore[arg-type]
-        families.setdefault(root, []).append(each)
+        bases = {*map(ast.unparse, each.bases)}
+        kin = [family for family in families if bases & {x.name for x in family}]
+        families = [*(x for x in families if x not in kin), [*chain(*kin), each]]
     kept = spelt | {x.attr for x in _attributes(module) if ast.unparse(x.value) != "self"}
     kept |= {name for x in _classes(module) for name in _variables(x)}
     taken = kept | _members(module) | {x.attr for x in _attributes(module)}
-    for family in families.values():
+    for family in families:
         attributes = [x for each in family for x in _attributes(each)]
         private = (x.attr for x in attributes if _is_private(x.attr) and x.attr not in kept)
         renamed = _paired(private, _letters(taken))

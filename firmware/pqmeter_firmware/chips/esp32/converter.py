@@ -25,9 +25,9 @@ _UV_IN_A_CODE, _UV_AT_ZERO = 806, 142_000
 
 def converter(wiring: "dict[str, Any]") -> Converter:
     if wiring["kind"] == "ads131m03":
-        from ..ads131m03 import Ads131m03
+        from .ads131m03 import Esp32Ads131m03
 
-        return Ads131m03(wiring, {})
+        return Esp32Ads131m03(wiring)
     return BuiltIn(wiring["pins"])
 
 

@@ -24,15 +24,15 @@ class Rp2Timer(Pace):
         # Before MicroPython 1.26 a Timer is always soft.
         self.name = "hard" if sys.implementation.version[:2] >= (1, 26) else "pio"
         self._timer = Timer(-1)
-        self._state_machine: rp2.StateMachine | None = None
+        # Now, since the assembler copies all the globals, and the heap will soon be full.
+        self._state_machine = _pio_timer() if self.name == "pio" else None
 
     def start(self, handler: "Handler") -> None:
-        if self.name == "hard":
-            self._timer.init(freq=SAMPLE_RATE_HZ, callback=handler, hard=True)
-        else:
-            self._state_machine = self._state_machine or _pio_timer()
+        if self._state_machine:
             self._state_machine.irq(handler, hard=True)
             self._state_machine.active(1)
+        else:
+            self._timer.init(freq=SAMPLE_RATE_HZ, callback=handler, hard=True)
 
     def stop(self) -> None:
         self._timer.deinit()

@@ -21,6 +21,8 @@ from ...layout import (
     SERIALS,
     SQUARE_BITS,
     UNTRACKED,
+    WIDE_SQUARES,
+    WIDE_SQUARES_KNOWN,
     WINDOWS_IN_A_SECOND,
 )
 from ..fixed import SHORT_BITS, at_most
@@ -77,7 +79,7 @@ def update(c: HalfCycles, memory: Words, sample: Three, heading: Three) -> None:
     """Take one sample, Q23. `heading` opens the record, if the half cycle ends here."""
     levels = level(sample[0]), level(sample[1]), level(sample[2])
     serial = remember(memory, levels)
-    squares = squares_of(levels)
+    squares = squares_of(levels) if memory[WIDE_SQUARES_KNOWN] == 0 else wide_squares(memory)
     c.sums = added(c.sums, squares)
     flickermeter.update(memory, squares, serial)
     c.length += WHOLE_SAMPLE
@@ -131,6 +133,13 @@ def squares_of(levels: Three) -> tuple[int, ...]:
     squares: tuple[int, ...] = ()
     for value in (a, b, c, a - b >> 1, b - c >> 1, c - a >> 1):
         squares = *squares, value * value + (1 << SUM_LOSS_BITS - 1) >> SUM_LOSS_BITS
+    return squares
+
+
+def wide_squares(memory: Words) -> tuple[int, ...]:
+    squares: tuple[int, ...] = ()
+    for n in range(6):
+        squares = *squares, memory[WIDE_SQUARES + n]
     return squares
 
 

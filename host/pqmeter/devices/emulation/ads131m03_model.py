@@ -16,8 +16,8 @@ RESET_FLAG = 0x0400
 RESET, RESET_ANSWER = 0x0011, 0xFF23
 READ, WRITE, WRITE_ANSWER = 0xA000, 0x6000, 0x4000
 
-_SINC3_S = 1024 * 2 / CLKIN_HZ  # of each of its three averages; the modulator runs at CLKIN / 2
-_STEPS = 4  # points in that time, for the integral
+_MOST_SINC3_RATIO = 1024  # beyond it, the outputs of the sinc3 filter are averaged
+_STEPS = 4  # points in each of its three averages, for the integral
 
 
 class Ads131m03Model:
@@ -45,18 +45,19 @@ class Ads131m03Model:
             self.reset()
 
     def period_s(self) -> float:
-        ratio = 128 << (self.registers[CLOCK] >> 2 & 7)
-        return 2 * ratio / CLKIN_HZ / (1 + self.clock_ppm * 1e-6)
+        """The modulator runs at half of CLKIN."""
+        return 2 * self._ratio() / CLKIN_HZ / (1 + self.clock_ppm * 1e-6)
 
     def convert(self) -> bool:
         """Call once a period. Returns whether DRDY falls: a read under way suppresses that."""
         if not self.powered or self._reset_since_s is not None:
             return False
-        averaged = max(1, round(self.period_s() / _SINC3_S))
+        averaged = max(1, self._ratio() // _MOST_SINC3_RATIO)
+        step_s = self.period_s() / averaged / _STEPS
         now_s, sums = self._now_s(), [0.0, 0.0, 0.0]
         for step in range(1, (2 + averaged) * _STEPS):
             weight = sum(_spline(step / _STEPS - n) for n in range(averaged)) / averaged / _STEPS
-            volts = self._inputs(now_s - step * _SINC3_S / _STEPS)
+            volts = self._inputs(now_s - step * step_s)
             sums = [sums[n] + weight * volts[n] for n in range(3)]
         codes = [max(-(2**23), min(2**23 - 1, round(v / FULL_SCALE_V * 2**23))) for v in sums]
         self._fifo = self._fifo[-1:] + [codes]  # noqa: RUF005
@@ -75,6 +76,9 @@ class Ads131m03Model:
             return 0
         self._heard.append(byte)
         return self._sent[len(self._heard) - 1] if len(self._heard) <= len(self._sent) else 0
+
+    def _ratio(self) -> int:
+        return 128 << (self.registers[CLOCK] >> 2 & 7)
 
     def _frame(self) -> bytes:
         status = self.registers[MODE] & 0x0F00 | (7 if self._fifo else 0)

@@ -141,7 +141,7 @@ class SpiBus:
     def __init__(self, chip: Chip, number: int) -> None:
         self._chip, self._spi = chip, chip.mcu.spi[number]
         self._selected: dict[SpiDevice, tuple[int, ...]] = {}
-        self._answer = 0
+        self._answer = self._answered = self._answered_bits = 0
         self._done = chip.mcu.clock.create_alarm(lambda: self._spi.complete_transmit(self._answer))
         self._spi.on_transmit = self._transmit
 
@@ -152,16 +152,28 @@ class SpiBus:
             if high:
                 self._selected.pop(device, None)
             else:
-                self._selected[device] = modes
+                self._selected[device], self._answered, self._answered_bits = modes, 0, 0
             device.select(not high)
 
         self._chip.watch_pin(select_pin, changed)
 
-    def _transmit(self, byte: int) -> None:
-        control = self._spi.read_uint32(0)
-        mode = (control >> 5 & 2) | (control >> 7 & 1)  # rp2040py's `spi_mode` swaps 2 and 3
-        self._answer = 0
-        for device, modes in self._selected.items():
-            self._answer |= device.exchange(byte) if mode in modes else 0
+    def _transmit(self, word: int) -> None:
+        """The models take bytes. In a transfer of another width, a byte goes as it begins, with
+        zeros for the bits that are yet to come."""
+        width = self._spi.data_bits
+        while self._answered_bits < width:
+            shift = width - self._answered_bits - 8
+            byte = (word >> shift if shift >= 0 else word << -shift) & 0xFF
+            self._answered = self._answered << 8 | self._exchange(byte)
+            self._answered_bits += 8
+        self._answered_bits -= width
+        self._answer, self._answered = divmod(self._answered, 1 << self._answered_bits)
         bit_hz = self._spi.clock_frequency * PERIPHERAL_HZ / self._chip.mcu.clk_peri
-        self._done.schedule(self._spi.data_bits * 1e9 / bit_hz)
+        self._done.schedule(width * 1e9 / bit_hz)
+
+    def _exchange(self, byte: int) -> int:
+        control, answer = self._spi.read_uint32(0), 0
+        mode = (control >> 5 & 2) | (control >> 7 & 1)  # rp2040py's `spi_mode` swaps 2 and 3
+        for device, modes in self._selected.items():
+            answer |= device.exchange(byte) if mode in modes else 0
+        return answer

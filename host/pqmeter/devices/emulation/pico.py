@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+from rp2040py.peripherals.adc import CS_AINSEL_MASK, CS_AINSEL_SHIFT, RPADC
+
 from ...errors import DeviceError
 from ...installing.boards import board_description
 from ...installing.image import build_image
@@ -19,6 +21,18 @@ BOOT_PATIENCE_S = 5
 Pins = Callable[[float], Sequence[float]]  # volts on the three inputs at a time in seconds
 
 
+class _RoundRobinAdc(RPADC):
+    """rp2040py masks the next channel with the wrong constant."""
+
+    @property
+    def _active_channel(self) -> int:
+        return self.cs >> CS_AINSEL_SHIFT & CS_AINSEL_MASK
+
+    @_active_channel.setter
+    def _active_channel(self, channel: int) -> None:
+        self.cs ^= (self._active_channel ^ channel) << CS_AINSEL_SHIFT
+
+
 class EmulatedPico(Chip):
     """Returns once the meter has started to sample."""
 
@@ -28,15 +42,22 @@ class EmulatedPico(Chip):
         super().__init__(image or build_image(board))
         self.pins = pins
         self.conversions = 0  # of the built-in ADC, or frames read from the ADS131M03
+        self.ticks = 0  # interrupts that have looked for them
+        self.mcu.adc.__class__ = _RoundRobinAdc
         self.mcu.adc.on_adc_read = self._convert
+        self._read_dma, self.mcu.dma.read_uint32 = self.mcu.dma.read_uint32, self._count_tick
         wiring = board_description(board)["converter"]
         if wiring["kind"] == "ads131m03":
             self._wire_ads131m03(wiring)
-        while not self.conversions:
+        while not self.ticks:
             if self.now_s() > BOOT_PATIENCE_S:
                 last_words = " ".join(self.usb.received.decode(errors="replace").split())
                 raise DeviceError(f"the meter did not start in the emulator: {last_words}")
             self.run(0.001)
+
+    def _count_tick(self, offset: int) -> int:
+        self.ticks += bool(self.mcu.core.ipsr)
+        return int(self._read_dma(offset))
 
     def _convert(self, channel: int) -> None:
         """At the true instant of each conversion."""

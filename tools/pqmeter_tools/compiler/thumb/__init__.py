@@ -31,7 +31,7 @@ class Thumb(Viper32):
 
     def function(self, function: Function) -> str:
         data = f"    data(2, {', '.join(map(hex, machine_code(function).halfwords))})\n"
-        name, count = function.name, len(function.parameters)
+        name, count = function.name, len(function.arguments())
         if count <= MOST_REGISTER_ARGUMENTS:
             registers = ", ".join(f"r{n}" for n in range(count))
             return f"@micropython.asm_thumb\ndef {name}({registers}):\n{data}"

@@ -84,7 +84,12 @@ class Literal:
     size = 5  # in halfwords
 
 
-Item = int | Jump | Literal | Label
+@dataclass
+class JumpBack:
+    label: Label
+
+
+Item = int | Jump | JumpBack | Literal | Label
 
 
 def constant(register: int, value: int) -> list[Item]:
@@ -120,6 +125,9 @@ def _encoded(item: Item, place: int, labels: Mapping[Label, int]) -> list[int]:
             return []
         case Jump(condition, label):
             return _jump(condition, labels[label] - place - 2)
+        case JumpBack(label):
+            distance = labels[label] - place - 2
+            return [0xF000 | distance >> 11 & 0x7FF, 0xF800 | distance & 0x7FF]
         case Literal(register, word):
             odd = place % 2
             data = [0] * odd + [word & 0xFFFF, word >> 16] + [0] * (1 - odd)

@@ -17,6 +17,7 @@ from .encoding import (
     OPPOSITE,
     PAUSE,
     Item,
+    JumpBack,
     Literal,
     constant,
     pair,
@@ -31,7 +32,7 @@ SETTING_FLAGS = (*COMMUTING, "adds", "subs", "negs", "lsls", "lsrs", "asrs", "ad
 BY_SIGN = {"eq": "eq", "ne": "ne", "lt": "mi", "ge": "pl"}  # against zero, with no `cmp`
 
 
-class Generator(generate.Generator[int | Literal]):
+class Generator(generate.Generator[int | Literal | JumpBack]):
     opposite = OPPOSITE
 
     def __init__(self, arguments: list[Variable | None], steps: list[Step]) -> None:

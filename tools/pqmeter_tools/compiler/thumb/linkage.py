@@ -1,12 +1,13 @@
 """What a function does on its way in and out. MicroPython has saved r4 to r7 and `lr`."""
 
 from ..native.steps import SPILL_WORDS, Jump, Label
-from ..program import Buffer, Function
+from ..program import Buffer, Function, KernelSyntaxError
 from .divider import DIVIDER_CSR, QUOTIENT, REMAINDER, SIO, UDIVIDEND, UDIVISOR
 from .encoding import (
     MASK_INTERRUPTS,
     SP,
     Item,
+    JumpBack,
     constant,
     move_stack,
     pair,
@@ -27,7 +28,8 @@ DIRTY_BIT = 1
 
 def wrappings(function: Function, divides: bool) -> list[Wrapping]:
     """From the outermost in."""
-    return [_high_registers(), *([_divider()] if divides else []), _frame(function)]
+    outer = [_high_registers(), *([_divider()] if divides else [])]
+    return [*outer, *([_loop(function)] if function.passes else []), _frame(function)]
 
 
 def _high_registers() -> Wrapping:
@@ -48,6 +50,18 @@ def _divider() -> Wrapping:
     restore += [Jump("cc", clean), *constant(7, SIO)]
     restore += [with_number("str", r, 7, offset) for r, offset in enumerate(offsets)]
     return [*save, push(SCRATCH)], [*restore, clean]
+
+
+def _loop(function: Function) -> Wrapping:
+    """Each pass finds the arguments in their registers, and the count in the next."""
+    counter, top, done = len(function.arguments()), Label(), Label()
+    has_state = any(isinstance(p, Buffer) and p.is_state for p in function.parameters)
+    if counter > MOST_REGISTER_ARGUMENTS - has_state:
+        raise KernelSyntaxError(f"{function.name}: too many arguments for a loop")
+    kept = range(counter + 1)
+    again: list[Item] = [pop(kept), with_byte("adds", counter, 1), *constant(7, function.passes)]
+    again += [pair("cmp", counter, 7), Jump("eq", done), JumpBack(top), done]
+    return [with_byte("movs", counter, 0), top, push(kept)], again
 
 
 def _frame(function: Function) -> Wrapping:

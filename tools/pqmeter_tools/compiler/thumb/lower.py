@@ -32,8 +32,12 @@ def lower(function: Function) -> tuple[list[Variable | None], list[Step]]:
 
 
 class _Lowering(Lowering):
+    def __init__(self, function: Function) -> None:
+        super().__init__(function)
+        self.in_registers = len(function.arguments()) <= MOST_REGISTER_ARGUMENTS
+
     def arguments(self) -> list[Variable | None]:
-        if len(self.parameters) <= MOST_REGISTER_ARGUMENTS:
+        if self.in_registers:
             return [*self.parameters]
         packed = self.variable()
         for index, variable in enumerate(self.parameters):

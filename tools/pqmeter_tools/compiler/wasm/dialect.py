@@ -57,7 +57,14 @@ class Wasm(Python):
         targets = (s.target for s in in_order(function.body) if isinstance(s, Assign | Load))
         variables = {_name(target): "f32" if target.is_real else "i64" for target in targets}
         variables |= {"a.": "i64", "b.": "i64"}
-        return text.function(function.name, parameters, variables, _block(function.body))
+        body = _block(function.body)
+        if function.passes:
+            counter = parameters.pop()
+            variables[counter] = "i64"
+            next_pass = f"(local.tee ${counter} (i64.add (local.get ${counter}) (i64.const 1)))"
+            again = f"(br_if $pass (i64.lt_s {next_pass} (i64.const {function.passes})))"
+            body = f"(loop $pass {body} {again})"
+        return text.function(function.name, parameters, variables, body)
 
 
 class WasmSingle(Wasm):

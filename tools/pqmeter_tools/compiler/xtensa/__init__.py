@@ -61,6 +61,8 @@ class XtensaSingle(Xtensa):
 
 def machine_code(function: Function) -> bytes:
     """It runs at any address that is a multiple of four."""
+    if function.passes:
+        raise KernelSyntaxError(f"{function.name}: this dialect has no loops")
     parameters, steps = lower(function)
     has_state = any(isinstance(p, Buffer) and p.is_state for p in function.parameters)
     try:

@@ -1,0 +1,50 @@
+"""Like layout.py, for a meter that samples at 8 kHz: the words of its wideband array."""
+
+from .layout import DATA, RING_HEADER, RING_SLOTS, SAMPLE_RATE_HZ, SAMPLE_WORDS, SUM_WORDS
+
+DECIMATION = 4
+WIDE_RATE_HZ = DECIMATION * SAMPLE_RATE_HZ
+WIDE_PERIOD_US = 1_000_000 // WIDE_RATE_HZ
+REACH = 15  # samples that the decimating filter takes on each side
+
+# The places of a phase's subgroups among a window's values, and of their rows in SUMS.
+HIGHEST_WIDE_ORDER = 50
+WIDE_ORDERS = HIGHEST_WIDE_ORDER - 1  # from the second
+THD_ORDERS = 39  # to the 40th
+INTERHARMONICS = WIDE_ORDERS  # the first lies below the fundamental
+SIGNALLING = INTERHARMONICS + HIGHEST_WIDE_ORDER
+SUBGROUPS = SIGNALLING + 1
+SIGNALLING_LINES = 4
+
+POINTS = 2048  # a window is resampled to so many
+STAGES = 5  # of the radix-4 transform, which takes the points in pairs
+FADE_POINTS = POINTS // 8
+LINES = 640  # to 3 kHz, even at 47 Hz
+DROOP_STEP_HZ = 125
+
+# The array opens with a sample ring, through which the decimator feeds the kernel.
+CENTRE = RING_HEADER + RING_SLOTS * SAMPLE_WORDS  # the slot that is next under the filter's middle
+SCANNED = CENTRE + 1  # the first slot that has not been searched for a gap
+DUE = CENTRE + 2  # samples before the next that becomes an output
+MISSED = CENTRE + 3  # outputs that gaps have taken since the last
+FAULTS = CENTRE + 4  # flags, of the samples since then
+SQUARE_SUMS = CENTRE + 5  # six, of the same samples
+# What the main loop asks of the transform.
+FIRST_SLOT, WINDOW_LENGTH, FADED, SCALE, CYCLES, LAST_LINE, FIRST_SIGNALLING = range(
+    SQUARE_SUMS + 6, SQUARE_SUMS + 13
+)
+SUMS = FIRST_SIGNALLING + 1  # a row for each subgroup, and one for THD
+DISTORTION = SUMS + SUBGROUPS * SUM_WORDS
+DROOPS = DISTORTION + SUM_WORDS  # what undoes it, at each step from DC to half the rate
+QUARTER_WAVE = DROOPS + WIDE_RATE_HZ // 2 // DROOP_STEP_HZ + 1  # cosines
+WORK = QUARTER_WAVE + POINTS // 4 + 1
+# The latest levels of each phase, two in a word. The kernel's nth sample has four slots from 4 n.
+HISTORY = WORK + POINTS
+HISTORY_SLOTS = 3072
+WIDE_WORDS = HISTORY + 3 * HISTORY_SLOTS // 2
+
+# A converter's words, when DMA fills a ring among them.
+TRANSFERS_LEFT, STREAM_START = DATA, DATA + 1  # in this lap; the ring's first word
+TURNS = DATA + 2  # the built-in converter's: the place of A, B and C in each round
+STREAM_WORDS = 128
+LAP = 3 << 17  # transfers: whole rings of whole samples, and longer than the watchdog waits
