@@ -60,7 +60,7 @@ accuracy-page:
 	@$(MAKE) --no-print-directory accuracy ACCURACY_FLAGS="--page ../docs/accuracy.md"
 
 comparison: $(VENV)/installed-dev
-	$(BIN)/python -m pqmeter.comparison.output.manual docs/comparison.md
+	$(BIN)/python -m pqmeter.comparison.output.manual docs/generated/comparison.md
 
 bench: image
 	@cd tools && ../$(BIN)/python -m bench $(BENCH_FLAGS)

@@ -1,4 +1,4 @@
-"""Everything that a meter prints, typed. docs/records.md describes the fields.
+"""Everything that a meter prints, typed. docs/reference/records.md describes the fields.
 
 Voltages are RMS, in the unit of the samples. A value that is not known is None.
 """

@@ -14,7 +14,7 @@ IMAGES = list(filter(None, os.environ.get("PQMETER_ESP32_BIN", "").split(os.path
 def esp32(request, tmp_path):
     """Makes an emulated chip with these files, for each image of MicroPython."""
     if not (QEMU and IMAGES):
-        pytest.skip("needs an emulator from outside the registries: see docs/esp32.md")
+        pytest.skip("needs an emulator from outside the registries: see docs/internals/esp32.md")
     with ExitStack() as stack:
 
         def make(files, **options):

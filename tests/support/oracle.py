@@ -5,7 +5,7 @@ import numpy as np
 TS = 1 / 2000
 C = np.array([[0, 1, 1]], complex)
 
-# The start in docs/estimator.md. Variances are over the measurement noise.
+# The start in docs/internals/estimator.md. Variances are over the measurement noise.
 ROTATION_PRIOR, PHASOR_PRIOR = 1 / 16, 64
 HELD_SAMPLES = 12
 

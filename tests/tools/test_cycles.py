@@ -12,7 +12,7 @@ from pqmeter_firmware.settings.values import PROFILES
 from pqmeter_tools.compiler import Thumb, flat
 from pqmeter_tools.compiler.thumb import machine_code
 
-# Raise these knowingly, with docs/performance.md.
+# Raise these knowingly, with docs/internals/performance.md.
 FILTER_STEP = 2400
 LONGEST_STEP = 10_800
 IDLE_WHILE_STARTING = 0.35  # in its first tenths of a second; the target has a long test

@@ -2,7 +2,7 @@
 
 CPython runs this package as it stands. For MicroPython, the kernel compiler turns it into one
 module of Thumb or viper code with the same `__all__`. So the code here keeps to the small part
-of Python that docs/kernel-compiler.md lists.
+of Python that docs/internals/kernel-compiler.md lists.
 """
 
 from .cordic import rescale, to_polar

@@ -1,4 +1,4 @@
-"""A record as text, or as one line of CSV or JSON. docs/records.md describes the fields.
+"""A record as text, or as one line of CSV or JSON. docs/reference/records.md describes the fields.
 
 `write` allocates nothing, so it and all that it calls keep to bytes constants, plain loops and
 small integers.

@@ -1,4 +1,4 @@
-"""The Modbus registers of a meter, on a board and on the gateway. docs/modbus.md has the map.
+"""The Modbus registers of a meter, on a board and on the gateway, as in docs/reference/modbus.md.
 
 Nothing allocates once they are made, so floats are put together from integers.
 """

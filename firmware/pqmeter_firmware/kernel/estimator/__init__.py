@@ -1,1 +1,1 @@
-"""Frequency and the three sequences, at every sample. docs/estimator.md is the map."""
+"""Frequency and the three sequences, at every sample. docs/internals/estimator.md is the map."""

@@ -9,7 +9,8 @@ factors, in units of the measurement noise:
 
 d is the variance of ln q1, the sensitivities l2 and l3 say how far q2 and q3 move with it, and B is
 the covariance that q2 and q3 would have if q1 were known. d and the sensitivities are scaled by
-the signal's level, so the filter is equally quick at any voltage. docs/estimator.md derives it.
+the signal's level, so the filter is equally quick at any voltage.
+docs/internals/estimator.md derives it.
 """
 
 from math import tau

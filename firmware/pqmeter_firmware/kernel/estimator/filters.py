@@ -1,4 +1,4 @@
-"""Takes one sample through the filters. docs/estimator.md is the map."""
+"""Takes one sample through the filters. docs/internals/estimator.md is the map."""
 
 from math import sqrt
 

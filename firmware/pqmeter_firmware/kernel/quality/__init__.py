@@ -1,1 +1,1 @@
-"""The integer arithmetic of RMS, harmonics and flicker. docs/power-quality.md is the map."""
+"""The integer arithmetic of RMS, harmonics and flicker. See docs/reference/power-quality.md."""

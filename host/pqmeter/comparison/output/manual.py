@@ -1,4 +1,4 @@
-"""Rewrites the results in docs/comparison.md. `make comparison` runs it."""
+"""Rewrites the results in docs/generated/comparison.md. `make comparison` runs it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
