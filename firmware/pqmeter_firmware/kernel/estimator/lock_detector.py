@@ -17,6 +17,7 @@ class LockDetector:
     rocof: int = 0  # Q32, its change in a sample, or zero unless that is beyond doubt
     moving: int = 0  # samples for which the frequency still counts as moving
     silent: int = 0
+    rising: int = 0  # samples until the edge of a supply that has returned is past
     loudness: Real = 0  # Q26, the signal's size when last locked, or the recent noise's
     confirmed: int = 0  # the window has vouched for the signal since the last change
     tracking: int = 0  # or at any time since the signal appeared

@@ -7,6 +7,7 @@ from .filters import Estimator, level
 
 # A sample of so many times the noise, and this much more, ends `no_signal` at once.
 LEAP, RETURNING_SUPPLY = 6, 1 << VOLT_BITS - 6
+RISE = 6  # samples over which a low-pass filter spreads that leap; the fit starts again after them
 OUTRUN_BITS = 4  # a lag beyond 2**-4 of the level is a change that noise hid from the detector
 MISFIT_BITS = 3
 
@@ -16,7 +17,8 @@ def restart_if_needed(e: Estimator, forced: bool) -> None:
     too, let the frequency go. If no lock comes, start from the nominal one."""
     t, d = e.lock, e.distortion
     returned = supply_returns(e)
-    changed = forced or returned == 1 or sees_a_change(e)
+    t.rising = RISE if returned == 1 else at_least(t.rising - 1, 0)
+    changed = forced or returned == 1 or t.rising == 1 or sees_a_change(e)
     spoilt = distortion.spoilt_the_start(d, e.detector.age, level(e)) and e.refitting == 0
     given_up = t.unlocked >= lock_detector.RESTART_UNLOCKED_AFTER
     if changed or spoilt or given_up:
