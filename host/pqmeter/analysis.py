@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 
-from pqmeter_firmware.layout import SAMPLE_RATE_HZ
+from pqmeter_firmware.layout import COUNT_MAX, SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import GUESSED_NOMINAL, Settings
+from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 from . import vectors
 from .blocks import Block, BlockStream
+from .errors import RecordingError
 from .recordings import (
     Progress,
     Recording,
@@ -19,6 +21,7 @@ from .recordings import (
 from .scaling import Codes, codes_per_volt, full_scale_for, nanovolts
 
 FAR_FROM_NOMINAL = 1.3
+_ABOUT_2_KHZ = 1.01 * SAMPLE_RATE_HZ  # a rate that is found from times is seldom exact
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class FileOptions:
     progress: Progress = no_progress
     vt_ratio: float | None = None  # of the voltage transformers; it multiplies the file's values
     primary: bool = False  # use the ratios that a COMTRADE file gives
+    sample_rate_hz: int | None = SAMPLE_RATE_HZ  # the meter's; None is 8000 for a faster file
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Waveform:
 
     settings: Settings
     notes: Sequence[str]  # what was chosen and assumed, a line each
-    length: int  # in samples at 2 kHz, with the missing ones
+    length: int  # in samples at the settings' rate, with the missing ones
     recording: Recording
 
     def volts(self) -> Iterator[tuple[float, float, float] | int]:
@@ -62,8 +66,13 @@ class Waveform:
 
     def _resampled(self) -> resampling.Blocks:
         """Always three phases."""
-        full_scale_v = self.settings.full_scale_nv / 1e9
-        for block in resampling.resample(self.recording, self.settings.nominal_hz, full_scale_v):
+        settings = self.settings
+        for block in resampling.resample(
+            self.recording,
+            settings.nominal_hz,
+            settings.full_scale_nv / 1e9,
+            settings.sample_rate_hz,
+        ):
             if not isinstance(block, int) and len(block) < 3:
                 block = [*block, *[[0.0] * len(block[0])] * (3 - len(block))]
             yield block
@@ -81,9 +90,34 @@ def prepare(path: str | PathLike[str], options: FileOptions | None = None) -> Wa
         given.vt_ratio,
         given.primary,
     )
+    return fitted(recording, given)
+
+
+def fitted(recording: Recording, given: FileOptions) -> Waveform:
+    """As `prepare`, of a file that has been read."""
+    rate_hz, about_the_rate = _sample_rate(recording, given.sample_rate_hz)
     settings, origins = _settings(recording, given)
-    notes = [_summary(recording), origins, *recording.notes, *_warnings(recording, settings)]
-    return Waveform(settings, notes, resampling.length(recording), recording)
+    bandwidths = settings.bandwidth_hz, resampling.bandwidth_hz(recording, rate_hz)
+    settings = settings.replace(
+        sample_rate_hz=rate_hz, bandwidth_hz=min(filter(None, bandwidths), default=0)
+    )
+    notes = [_summary(recording, rate_hz), origins, *recording.notes, *about_the_rate]
+    notes += _warnings(recording, settings)
+    return Waveform(settings, notes, resampling.length(recording, rate_hz), recording)
+
+
+def _sample_rate(recording: Recording, wanted_hz: int | None) -> tuple[int, list[str]]:
+    """With a warning, if a fast recording must do with 2 kHz."""
+    if wanted_hz not in (None, SAMPLE_RATE_HZ, WIDE_RATE_HZ):
+        raise ValueError(f"the meter's sample rate is 2000 or 8000, not {wanted_hz}")
+    is_fast = resampling.slowest_hz(recording) > _ABOUT_2_KHZ
+    rate_hz = wanted_hz or (WIDE_RATE_HZ if is_fast else SAMPLE_RATE_HZ)
+    if rate_hz == SAMPLE_RATE_HZ or resampling.longest_gap(recording, rate_hz) <= COUNT_MAX:
+        return rate_hz, []
+    why = "at 8 kHz the meter counts no gap of over a day and a half"
+    if wanted_hz:
+        raise RecordingError(f"{why}; give --sample-rate 2000, or split the file there")
+    return SAMPLE_RATE_HZ, [f"warning: {why}; split the file there for the higher harmonics"]
 
 
 def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
@@ -122,17 +156,17 @@ def _first(*choices: tuple[float | None, str]) -> tuple[int, str]:
     return next(((int(value), origin) for value, origin in choices if value), (0, ""))
 
 
-def _summary(recording: Recording) -> str:
+def _summary(recording: Recording, rate_hz: int) -> str:
     what = {"four-wire": "phases", "three-wire": "line voltages", "single-phase": "single phase"}
     rates = sorted(section.rate_hz for section in recording.sections)
     shown = " to ".join(dict.fromkeys(f"{rate:.7g}" for rate in (rates[0], rates[-1])))
     wanders = any(section.stamps is not None for section in recording.sections)
-    untouched = all(resampling.is_untouched(recording, section) for section in recording.sections)
+    untouched = not resampling.bandwidth_hz(recording, rate_hz)
     skewed = not untouched and any(channel.skew_s for channel in recording.channels)
     return (
         f"{what[recording.connection]} {', '.join(recording.names)}; "
         f"{recording.duration_s:.6g} s at {'about ' * wanders}{shown} Hz"
-        + f", resampled to {SAMPLE_RATE_HZ}" * (not untouched)
+        + f", resampled to {rate_hz}" * (not untouched)
         + ", with the channels' skew taken out" * skewed
     )
 

@@ -27,6 +27,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--pqmeter-rig-span", metavar="A,B,C", help="From `pqmeter rig measure`.")
     add("--pqmeter-bias", type=float, metavar="V", help="The zero level of the meter's pins.")
     add("--pqmeter-ratio", type=float, metavar="N", help="Of the meter's volts to the rig's.")
+    add("--pqmeter-sample-rate", type=int, choices=(2000, 8000), help="Of injected signals.")
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -90,5 +91,6 @@ def setup_from(config: pytest.Config) -> "Setup":
         "rig_span_v": option.pqmeter_rig_span and parse_span(option.pqmeter_rig_span),
         "bias_v": option.pqmeter_bias,
         "ratio": option.pqmeter_ratio,
+        "sample_rate_hz": option.pqmeter_sample_rate,
     }
     return Setup(**{name: value for name, value in given.items() if value is not None})

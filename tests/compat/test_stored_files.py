@@ -123,6 +123,14 @@ def test_a_capture():
     assert_of_the_grid(last)
 
 
+def test_a_capture_at_8_khz():
+    waveform = analysis.prepare(STORED / "capture-2.csv", analysis.FileOptions(sample_rate_hz=None))
+    settings = waveform.settings
+    assert (waveform.length, settings.sample_rate_hz, settings.filter) == (480, 8000, "3khz")
+    *_, last = records.readings(direct.run(waveform.codes(), settings, "json"))
+    assert_of_the_grid(last)
+
+
 def test_the_table_of_events(tmp_path):
     """Only other programs read it, so today's must have its columns, in their order."""
     table = tmp_path / "events.csv"

@@ -1,5 +1,6 @@
 """The firmware's main loop in CPython, on ports and a clock that a test controls."""
 
+from accuracy import front_ends
 from pqmeter_firmware import front_end
 from pqmeter_firmware.app import App
 from pqmeter_firmware.links.link import Link
@@ -27,32 +28,52 @@ class FakePort(Port):
 
 
 class FakeSampler(PolledSampler):
-    """Its inputs are read by the RP2040's front end, from `codes`: a function of time."""
+    """Its inputs are read by a board's front end, from 12-bit `codes`: a function of time."""
 
-    def __init__(self, codes):
-        self.codes = codes
-        self.ticks = 0
+    def __init__(self, codes, rate_hz=2000):
+        self.codes, self.rate_hz = codes, rate_hz
+        self.ticks = self.stalled = 0  # it misses so many interrupts from now
 
     @property
     def live(self):
         return self._source == INPUTS
 
+    def drive(self, meter, source, setup):
+        super().drive(meter, source, setup)
+        self._inputs = front_ends.at_rate(self.rate_hz)(setup.values, meter.samples)
+
+    def describe(self):
+        return f"timer=none sample_rate_hz={self.rate_hz}"
+
+    def tap(self, tap, is_wide=False):
+        super().tap(tap)
+        self._is_wide = is_wide
+
     def poll(self, elapsed_ms):
+        meter, in_a_tick = self._meter, self.rate_hz // 2000
         for _ in range(2 * elapsed_ms if self.live else 0):
+            for n in range(1, in_a_tick + 1):
+                codes = self.codes((self.ticks + n / in_a_tick) / 2000)
+                self._inputs.convert([code * 3.3 / 4096 for code in codes])
             self.ticks += 1
-            a, b, c = self.codes(self.ticks / 2000)
-            codes = [500 * self.ticks % 2**30, a, b, c, c, b, a]
-            front_end.put_converted(self._front, codes, self._meter.samples)
+            if self.stalled:
+                self.stalled -= 1
+                continue
+            self._inputs.interrupt()
             if self._tap:
-                front_end.tap_sample(self._meter.samples, self._tap)
+                front_end.tap_samples(meter.samples if self._is_wide else meter.steps, self._tap)
+            if meter.decimator:
+                meter.step()
         super().poll(elapsed_ms)
 
 
 class Board:
     """Also a transport to itself; `damage` stands for the cable, in both directions."""
 
-    def __init__(self, damage=lambda data: data, codes=lambda t: (2048,) * 3, folder=None):
-        self.usb, self.uart, self.sampler = FakePort(), FakePort(), FakeSampler(codes)
+    def __init__(
+        self, damage=lambda data: data, codes=lambda t: (2048,) * 3, folder=None, rate_hz=2000
+    ):
+        self.usb, self.uart, self.sampler = FakePort(), FakePort(), FakeSampler(codes, rate_hz)
         links = [Link("usb", self.usb), Link("uart", self.uart)]
         defaults = Setup().changed({"full_scale_v": "1.65", "track_bias": "on"})
         storage = Storage("bench", defaults, f"{folder or '/nonexistent'}/settings.txt")

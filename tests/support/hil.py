@@ -28,6 +28,8 @@ def built_with_a_changed_constant(folder, script):
     source.write_text(
         source.read_text().replace("LEAST_PHASOR_NOISE = ", "LEAST_PHASOR_NOISE = 1 + ")
     )
-    environment = os.environ | {"PYTHONPATH": str(folder / "firmware")}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(folder / "firmware"), *sys.path])
+    }
     command = [sys.executable, "-c", script]
     return subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout

@@ -22,12 +22,13 @@ def _seeds(_: click.Context, __: click.Parameter, text: str) -> list[int]:
 
 @click.command()
 @click.option("--seeds", default="1-15", callback=_seeds, help="Such as 1-15 or 3,7,20-29.")
+@click.option("--sample-rate", type=click.Choice(report.RATES_HZ), help="Only this one.")
 @click.option("--page", type=click.Path(exists=True, path_type=Path), help="Rewrite its tables.")
-def main(seeds: list[int], page: Path | None) -> None:
+def main(seeds: list[int], sample_rate: int | None, page: Path | None) -> None:
     parts = [f"Simulated, on seeds {', '.join(map(str, seeds))}.\n"]
     print(parts[0], flush=True)
     all_met = True
-    for text, met in report.sections(seeds):
+    for text, met in report.sections(seeds, [sample_rate] if sample_rate else report.RATES_HZ):
         print(text, flush=True)
         parts.append(text)
         all_met &= met

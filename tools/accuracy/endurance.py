@@ -4,39 +4,53 @@ import cmath
 import inspect
 import json
 import math
+from array import array
+from functools import cache
 
-from pqmeter import Reading, records, signals
+from pqmeter import SAMPLE_RATE_HZ, Reading, records
 from pqmeter.devices.emulation.pico import ADC_REFERENCE_V, adc_code
 from pqmeter.devices.unix_port import UnixPort
 from pqmeter.hil.cases.papers import grid
-from pqmeter.hil.cases.trial import FULL_SCALE, Bench, Case, Limit, Profile
+from pqmeter.hil.cases.trial import FULL_SCALE, Bench, Case, Limit, Profile, played
+from pqmeter.scaling import settings_for
 from pqmeter.signals import Grid
 
 from . import endurance_script
+from .front_ends import Streamed
 
 LOOP_S = 5  # a whole number of cycles at this frequency
+PIECE = 30 * endurance_script.BURST  # codes on a line
 SUPPLY = grid(0, 50.2, fifth=0.03, seventh=0.02).with_noise(70)
 DEAD = Grid(pos=0, noise_rms=1e-3)
 
 
-def endure(profile: Profile, stretches: list[tuple[Grid, int]]) -> list[Reading]:
+def endure(profile: Profile, stretches: list[tuple[Grid, int]], rate_hz: int) -> list[Reading]:
     """The readings of the last loop. Each grid plays for its number of seconds."""
-    loops = []
+    settings = settings_for(FULL_SCALE, 50, 10).replace(profile=profile, sample_rate_hz=rate_hz)
+    lines = [json.dumps(settings.as_dict()), str(len(stretches))]
     for signal, seconds in stretches:
-        volts = [v / FULL_SCALE for sample in signals.sample(signal, LOOP_S) for v in sample]
-        codes = [adc_code(ADC_REFERENCE_V / 2 * (1 + v)) for v in volts]
-        # The front end's filter takes one sample before time zero.
-        loops.append((codes[-3:] + codes[:-3], seconds // LOOP_S))
-    script = inspect.getsource(endurance_script)
-    port = UnixPort(script)
+        codes = _codes(signal, rate_hz)
+        pieces = (codes[at : at + PIECE].tobytes().hex() for at in range(0, len(codes), PIECE))
+        lines += [str(seconds // LOOP_S), *pieces, ""]
+    port = UnixPort(inspect.getsource(endurance_script))
     try:
-        port.write(json.dumps([profile, round(FULL_SCALE * 1e9), loops]).encode() + b"\n")
+        port.write("".join(f"{line}\n" for line in lines).encode())
         output = b""
         while not output.endswith(b"end\n"):
             output += port.read()
     finally:
         port.close()
     return list(records.readings(output.splitlines()[:-1]))
+
+
+@cache
+def _codes(signal: Grid, rate_hz: int) -> "array[int]":
+    """Of 12 bits: as samples at 2 kHz, and at 8 kHz as a Pico's converter gives them."""
+    volts = [v / FULL_SCALE for instant in played(signal, LOOP_S, rate_hz) for v in instant.volts]
+    if rate_hz == SAMPLE_RATE_HZ:
+        return array("i", [round(2048 * v) << 12 for v in volts])
+    codes = array("i", [adc_code(ADC_REFERENCE_V / 2 * (1 + v)) for v in volts])
+    return codes[-3 * Streamed.lead :] + codes[: -3 * Streamed.lead]
 
 
 def errors(readings: list[Reading], seconds: int) -> list[float]:
@@ -58,11 +72,11 @@ def errors(readings: list[Reading], seconds: int) -> list[float]:
 
 
 def an_hour(bench: Bench, seed: int) -> list[float]:
-    return errors(endure(bench.profile, [(SUPPLY, 3600)]), 3600)
+    return errors(endure(bench.profile, [(SUPPLY, 3600)], bench.sample_rate_hz), 3600)
 
 
-def return_after(profile: Profile, dead_s: int) -> list[float]:
-    readings = endure(profile, [(SUPPLY, LOOP_S), (DEAD, dead_s), (SUPPLY, LOOP_S)])
+def return_after(profile: Profile, dead_s: int, rate_hz: int = SAMPLE_RATE_HZ) -> list[float]:
+    readings = endure(profile, [(SUPPLY, LOOP_S), (DEAD, dead_s), (SUPPLY, LOOP_S)], rate_hz)
     return errors(readings, dead_s + 2 * LOOP_S)
 
 
@@ -72,4 +86,4 @@ LIMITS = [
     Limit("V+", 0.001),
     Limit("angle", 0.1, "°"),
 ]
-CASES = [Case("After an hour, through the clock's wraps", an_hour, LIMITS, "once")]
+CASES = [Case("After an hour, through the counters' wraps", an_hour, LIMITS, "once")]

@@ -28,17 +28,21 @@ def is_settled(fit: dict[str, Any]) -> bool:
     return bool(fit["t0"] >= 0.1 and round(fit["t1"] - fit["t0"], 3) == 0.2)
 
 
-def readings_of(entry: dict[str, Any], fit: dict[str, Any], profile: Profile) -> list[Reading]:
-    options = analysis.FileOptions(entry["voltage_names"])
+def readings_of(
+    entry: dict[str, Any], fit: dict[str, Any], profile: Profile, rate_hz: int = SAMPLE_RATE_HZ
+) -> list[Reading]:
+    """At 8 kHz only where `analyze` would choose that."""
+    wanted_hz = rate_hz if rate_hz == SAMPLE_RATE_HZ else None
+    options = analysis.FileOptions(entry["voltage_names"], sample_rate_hz=wanted_hz)
     waveform = analysis.prepare(FOLDER / entry["files"][0], options)
     settings = waveform.settings.replace(report_rate=200, profile=profile)
-    samples = islice(waveform.codes(), round((fit["t1"] + 0.1) * SAMPLE_RATE_HZ))
+    samples = islice(waveform.codes(), round((fit["t1"] + 0.1) * settings.sample_rate_hz))
     with devices.opened("compiled") as run:
         every = records.readings(run(samples, settings, "json"))
         return [reading for reading in every if fit["t0"] <= reading.t_s <= fit["t1"]]
 
 
-def coverage(profile: Profile) -> Coverage:
+def coverage(profile: Profile, rate_hz: int = SAMPLE_RATE_HZ) -> Coverage:
     """Of the settled windows, each taken to be as steady as its fit. Volts are over V+."""
     found = Coverage()
     for entry in manifest():
@@ -50,7 +54,7 @@ def coverage(profile: Profile) -> Coverage:
                     max(abs(getattr(r, name) - fit[name]) for name in _SEQUENCES) / fit["v_pos"],
                     (r.v_bound or 0) / fit["v_pos"],
                 )
-                for r in readings_of(entry, fit, profile)
+                for r in readings_of(entry, fit, profile, rate_hz)
                 if r.status == "locked"
             ]
             found.trials.append(np.array(rows).T)
@@ -59,7 +63,7 @@ def coverage(profile: Profile) -> Coverage:
 
 def window(bench: Bench, seed: int, entry: dict[str, Any], fit: dict[str, Any]) -> list[float]:
     """The mean of a settled window, and the last reading of any other."""
-    readings = readings_of(entry, fit, bench.profile)
+    readings = readings_of(entry, fit, bench.profile, bench.sample_rate_hz)
     judged = readings if is_settled(fit) else readings[-1:]
     hz, pos, u2, u0 = (
         abs(

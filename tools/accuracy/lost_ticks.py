@@ -5,62 +5,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from pqmeter import Reading, records, signals
+from pqmeter import SAMPLE_RATE_HZ, signals
+from pqmeter.devices.emulation.pico import ADC_REFERENCE_V
 from pqmeter.hil.cases.moving_grid import HEAVY, distorted
 from pqmeter.hil.cases.papers import grid
-from pqmeter.hil.cases.trial import FULL_SCALE, Bench, Case, Limit
-from pqmeter.records import Aggregate, Record
+from pqmeter.hil.cases.trial import Bench, Case, Limit, Stimulus, Trial, parsed
+from pqmeter.records import Aggregate
 from pqmeter.reference import firmware_meter
-from pqmeter.scaling import quantise, settings_for
-from pqmeter_firmware import front_end
-from pqmeter_firmware.front_end.channel import SPAN
-from pqmeter_firmware.measuring.meter import Meter
 from pqmeter_firmware.output import formats
 from pqmeter_firmware.settings.board import Setup
-from pqmeter_firmware.settings.calibration import calibrated_front_end
+
+from . import front_ends
 
 
 def through_the_front_end(
-    meter: Meter, instants: list[signals.Instant], lost: Container[int]
-) -> list[Record]:
-    front = calibrated_front_end(Setup().values)
-    lines = []
-    # The front end's filter takes a sample before time zero, and one on each side of a gap.
-    for n, instant in enumerate([instants[0], *instants]):
-        if n not in lost:
-            a, b, c = ((x + 2048 >> 12) + 2048 for x in quantise(instant.volts, meter.settings))
-            front_end.put_converted(front, [500 * n, a, b, c, c, b, a], meter.samples)
+    bench: Bench, stimulus: Stimulus, report_rate: int, missed: Container[int]
+) -> tuple[Trial, int]:
+    """With the meter's count of lost samples."""
+    stimulus = replace(stimulus, profile=bench.profile, sample_rate_hz=bench.sample_rate_hz)
+    meter = firmware_meter(stimulus.settings(report_rate))
+    front = front_ends.at_rate(bench.sample_rate_hz)(Setup().values, meter.samples)
+    lines, in_a_tick, samples = [], bench.sample_rate_hz // SAMPLE_RATE_HZ, stimulus.samples()
+    for n, volts in enumerate(samples[:1] * front.lead + samples, 1):
+        front.convert([ADC_REFERENCE_V / 2 * (1 + v / stimulus.full_scale_v) for v in volts])
+        if n % in_a_tick == 0 and n // in_a_tick not in missed:
+            front.interrupt()
             meter.step()
             while record := meter.take():
                 lines.append(formats.line(record, "json"))
-    return list(filter(None, map(records.parse, lines)))
+    return Trial(stimulus, parsed(lines)), meter.lost_samples()
 
 
 def short_gaps(bench: Bench, seed: int) -> list[float]:
     """Of up to 5 ms, on a distorted grid whose frequency is moving."""
-    start, length = distorted(seed, HEAVY), 1 + seed % 10
-    instants = list(signals.play(signals.ramp(start, 0, 4, replace(start, frequency_hz=51)), 3.2))
-    lost = {first + n for first in range(1200 + seed, 6000, 487) for n in range(length)}
-    meter = firmware_meter(settings_for(FULL_SCALE, 50, 200).replace(profile=bench.profile))
-    every = through_the_front_end(meter, instants, lost)
-    readings = [r for r in every if isinstance(r, Reading) and r.t_s > 0.5]
-    true = [instants[round(r.t_s * 2000)].grid.frequency_hz for r in readings]
-    mhz = max(1000 * abs((r.frequency_hz or 0) - hz) for r, hz in zip(readings, true, strict=True))
-    flagged = [r.t_s for r in readings if "samples_lost" in r.flags]
-    unflagged = sum(all(abs(t_s - n / 2000) > 0.04 for t_s in flagged) for n in lost)
-    whole = [r for r in every if isinstance(r, Aggregate) and "incomplete" not in r.flags]
-    return [mhz, sum(r.status != "locked" for r in readings), unflagged, abs(len(whole) - 1)]
+    start, length = distorted(seed, HEAVY), 10 - seed % 10
+    stimulus = Stimulus(signals.ramp(start, 0, 4, replace(start, frequency_hz=51)), 3.2)
+    missed = {first + n for first in range(1200 + seed, 6000, 487) for n in range(length)}
+    t, lost = through_the_front_end(bench, stimulus, 200, missed)
+    flagged = [r.t_s for r in t.readings if "samples_lost" in r.flags]
+    unflagged = sum(all(abs(t_s - n / SAMPLE_RATE_HZ) > 0.04 for t_s in flagged) for n in missed)
+    whole = [r for r in t.records if isinstance(r, Aggregate) and "incomplete" not in r.flags]
+    return [t.worst(t.mhz, 0.501), t.unlocked(0.501), unflagged * bool(lost), abs(len(whole) - 1)]
 
 
 def lost_samples(bench: Bench, seed: int) -> list[float]:
-    lost = range(500, 501 + 37 * (seed % 15))
-    meter = firmware_meter(settings_for(FULL_SCALE, 50, 10).replace(profile=bench.profile))
-    instants = list(signals.play(grid(seed, 50.3), 0.85))
-    readings = [r for r in through_the_front_end(meter, instants, lost) if isinstance(r, Reading)]
-    true = instants[round(readings[-1].t_s * 2000)].phasors(50)[0]
-    slip = np.angle(np.exp(1j * np.radians(readings[-1].angle_pos_deg or 0)) / true, deg=True)
-    flagged = sum("samples_lost" in reading.flags for reading in readings)
-    return [abs(meter.lost_samples() - len(lost) - SPAN), abs(flagged - 1), abs(float(slip))]
+    """A Pico's DMA bridges a few missed ticks, and then nothing may be flagged."""
+    missed = range(500, 501 + 37 * (seed % 15))
+    t, lost = through_the_front_end(bench, Stimulus(grid(seed, 50.3), 0.85), 10, missed)
+    due = front_ends.at_rate(bench.sample_rate_hz).loss(len(missed))
+    slip = np.angle(t.phasor[-1] / t.true[0, -1], deg=True)
+    flagged = sum("samples_lost" in reading.flags for reading in t.readings)
+    return [abs(lost - due), abs(flagged - bool(due)), abs(float(slip))]
 
 
 CASES = [

@@ -5,7 +5,7 @@ import math
 import random
 from dataclasses import replace
 
-from pqmeter import signals
+from pqmeter import SAMPLE_RATE_HZ, signals
 from pqmeter.hil.cases.moving_grid import HEAVY, distorted
 from pqmeter.hil.cases.trial import Profile, Stimulus
 
@@ -60,10 +60,10 @@ def drawn(seed: int) -> Stimulus:
     return Stimulus(signals.added(signal, tone), SECONDS, seed, nominal_hz, report_rate=REPORT_RATE)
 
 
-def covered(seeds: range) -> dict[Profile, Coverage]:
+def covered(seeds: range, rate_hz: int = SAMPLE_RATE_HZ) -> dict[Profile, Coverage]:
     found: dict[Profile, Coverage] = {"precise": Coverage(), "fast": Coverage()}
     for seed in seeds:
-        first = drawn(seed)
+        first = replace(drawn(seed), sample_rate_hz=rate_hz)
         for profile, coverage in found.items():
             coverage.run(first.for_profile(profile))
     return found

@@ -5,11 +5,14 @@ from multiprocessing.pool import Pool
 
 from pqmeter.hil.cases import abnormal_inputs, moving_grid, p_class, papers
 from pqmeter.hil.cases.trial import Case, Profile, Row, judge
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
+from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 from . import endurance, field, lost_ticks, random_grids, tables
 from .coverage import Coverage, Verdict
 
 PROFILES: tuple[Profile, ...] = "precise", "fast"
+RATES_HZ = SAMPLE_RATE_HZ, WIDE_RATE_HZ
 GRIDS_FOR_A_SEED = 36
 
 # The title, the cases, and the profiles that must meet their targets.
@@ -29,38 +32,52 @@ TABLES: list[tuple[str, list[Case], tuple[Profile, ...]]] = [
 Verdicts = dict[Profile, list[Verdict]]
 
 
-def sections(seeds: Sequence[int]) -> Iterator[tuple[str, bool]]:
+def sections(
+    seeds: Sequence[int], rates_hz: Sequence[int] = RATES_HZ
+) -> Iterator[tuple[str, bool]]:
     """Each part of the report, and whether it meets its targets."""
-    bounds: dict[str, Verdicts] = {}
+    bounds: dict[int, dict[str, Verdicts]] = {hz: {} for hz in rates_hz}
     excused: set[str] = set()
     with Pool() as pool:
         for title, cases, obliged in TABLES:
             if not cases:
                 yield f"## {title}\n\nSkipped: they are not in ../shared/recordings.\n", True
                 continue
-            results = pool.starmap(_measure, [(case, seeds) for case in cases], chunksize=1)
-            rows = {p: [row for found, _ in results for row in found[p]] for p in PROFILES}
-            for case, (_, found) in zip(cases, results, strict=True):
-                bounds[case.name] = found
-                if not obliged or case in moving_grid.STARTS:
-                    excused.add(case.name)
+            rows: dict[tuple[Profile, int], list[Row]] = {}
+            for hz in rates_hz:
+                results = pool.starmap(_measure, [(case, seeds, hz) for case in cases], chunksize=1)
+                rows |= {
+                    (p, hz): [row for found, _ in results for row in found[p]] for p in PROFILES
+                }
+                bounds[hz] |= {
+                    case.name: found for case, (_, found) in zip(cases, results, strict=True)
+                }
+            excused |= {case.name for case in cases if not obliged or case in moving_grid.STARTS}
             text = tables.targets(title, rows, obliged)
             if cases is papers.CASES:
-                text += tables.beside_cramer_rao(rows["precise"])
-            yield text, all(row.met for profile in obliged for row in rows[profile])
+                text += tables.beside_cramer_rao(rows["precise", rates_hz[0]])
+            yield text, all(row.met for p in obliged for hz in rates_hz for row in rows[p, hz])
+        for hz in rates_hz:
+            yield _error_bounds(pool, seeds, hz, bounds[hz], excused)
 
-        if field.CASES:
-            bounds["Field recordings"] = {p: field.coverage(p).verdicts() for p in PROFILES}
-        firsts = [seed * GRIDS_FOR_A_SEED for seed in seeds]
-        parts = pool.map(random_grids.covered, [range(n, n + GRIDS_FOR_A_SEED) for n in firsts], 1)
+
+def _error_bounds(
+    pool: Pool, seeds: Sequence[int], hz: int, bounds: dict[str, Verdicts], excused: set[str]
+) -> tuple[str, bool]:
+    if field.CASES:
+        bounds["Field recordings"] = {p: field.coverage(p, hz).verdicts() for p in PROFILES}
+    grids = [range(seed * GRIDS_FOR_A_SEED, (seed + 1) * GRIDS_FOR_A_SEED) for seed in seeds]
+    parts = pool.starmap(random_grids.covered, [(each, hz) for each in grids], 1)
     drawn = {p: Coverage([t for part in parts for t in part[p].trials]) for p in PROFILES}
     bounds[f"{len(drawn['fast'].trials)} random grids"] = {p: drawn[p].verdicts() for p in PROFILES}
     verdicts = [v for name in bounds.keys() - excused for p in PROFILES for v in bounds[name][p]]
-    text = tables.error_bounds(bounds, excused) + tables.grid_by_grid(drawn)
-    yield text, all(v.holds and v.is_of_use for v in verdicts)
+    text = tables.error_bounds(bounds, excused, hz) + tables.grid_by_grid(drawn)
+    return text, all(v.holds and v.is_of_use for v in verdicts)
 
 
-def _measure(case: Case, seeds: Sequence[int]) -> tuple[dict[Profile, list[Row]], Verdicts]:
+def _measure(
+    case: Case, seeds: Sequence[int], hz: int
+) -> tuple[dict[Profile, list[Row]], Verdicts]:
     coverages = {profile: Coverage() for profile in PROFILES}
-    rows = {profile: judge(case, profile, seeds, coverages[profile].run) for profile in PROFILES}
+    rows = {p: judge(case, p, seeds, coverages[p].run, hz) for p in PROFILES}
     return rows, {profile: coverages[profile].verdicts() for profile in PROFILES}

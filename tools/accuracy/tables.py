@@ -12,25 +12,34 @@ from . import cramer_rao
 from .coverage import Coverage, Verdict
 
 
-def targets(title: str, rows: Mapping[Profile, list[Row]], obliged: Sequence[Profile]) -> str:
+def targets(
+    title: str, rows: Mapping[tuple[Profile, int], list[Row]], obliged: Sequence[Profile]
+) -> str:
+    """`rows` are by profile and sample rate."""
+
     def figure(row: Row, profile: Profile) -> str:
         miss = " **MISSED**" if profile in obliged else " ✗"
-        return _number(row.figure) + ("" if row.met else miss)
+        worst = row.case.over_seeds == "median" and profile == "precise"
+        text = _number(row.figure) + ("" if row.met else miss)
+        return text + f" ({_number(max(row.by_seed))})" * worst
 
     lines = [
         [
-            precise.case.name if precise.limit == precise.case.limits[0] else "",
-            f"{precise.limit.label}, {precise.limit.unit}".removesuffix(", "),
-            _number(precise.limit.target),
-            figure(precise, "precise"),
-            _number(max(precise.by_seed)) if precise.case.over_seeds == "median" else "",
-            figure(fast, "fast"),
+            each[0].case.name if each[0].limit == each[0].case.limits[0] else "",
+            f"{each[0].limit.label}, {each[0].limit.unit}".removesuffix(", "),
+            _number(each[0].limit.target),
+            *(figure(row, profile) for row, (profile, _) in zip(each, rows, strict=True)),
         ]
-        for precise, fast in zip(rows["precise"], rows["fast"], strict=True)
+        for each in zip(*rows.values(), strict=True)
     ]
-    heading = ["Case", "Figure", "Target", "`precise`", "Its worst seed", "`fast`"]
-    counts = " and ".join(f"`{p}` meets {sum(row.met for row in each)}" for p, each in rows.items())
-    return f"## {title}\n\n{_table(heading, lines, 2)}\nOf these {len(lines)} rows, {counts}.\n"
+    names = [f"`{profile}`, {hz // 1000} kHz" for profile, hz in rows]
+    met = [
+        "Rows met",
+        "",
+        str(len(lines)),
+        *(str(sum(r.met for r in each)) for each in rows.values()),
+    ]
+    return f"## {title}\n\n" + _table(["Case", "Figure", "Target", *names], [*lines, met], 2)
 
 
 def beside_cramer_rao(rows: list[Row]) -> str:
@@ -47,7 +56,7 @@ def beside_cramer_rao(rows: list[Row]) -> str:
 
 
 def error_bounds(
-    cases: Mapping[str, Mapping[Profile, list[Verdict]]], excused: Container[str]
+    cases: Mapping[str, Mapping[Profile, list[Verdict]]], excused: Container[str], hz: int
 ) -> str:
     def cell(name: str, v: Verdict, scale: float) -> str:
         held = math.floor(10 * v.held_pct) / 10
@@ -65,8 +74,8 @@ def error_bounds(
     ]
     heading = ["Case", "`precise`, mHz", "`precise`, % of V+", "`fast`, mHz", "`fast`, % of V+"]
     return (
-        "## The error bounds\n\nEach cell gives the share of the locked readings within their "
-        "bound, then the median bound, of the widest that is of use.\n\n"
+        f"## The error bounds at {hz // 1000} kHz\n\nEach cell gives the share of the locked "
+        "readings within their bound, then the median bound, of the widest that is of use.\n\n"
     ) + _table(heading, lines, 1)
 
 

@@ -34,12 +34,14 @@ def each_second(path: Path, rate_hz: int) -> Iterator[Any]:
                 yield np.frombuffer(frames, "<i2").reshape(-1, 3) * VOLTS_IN_A_COUNT
 
 
-def main(path: Path, rate_hz: int) -> None:
+def main(path: Path, rate_hz: int, highest_order: int) -> None:
     channels = [AcqBuffer() for _ in range(3)]
     system = PowerSystem(channels[0], rate_hz)
     for channel in channels:
         system.add_phase(channel)
-    system.enable_harmonic_calculation(19 if rate_hz > 2000 else 11)  # at 2 kHz it has no more
+    system.enable_harmonic_calculation(
+        highest_order if rate_hz > 2000 else 11
+    )  # at 2 kHz it has no more
     system.process()  # makes the output channels
     outputs = system.output_channels
     detectors = [
@@ -56,4 +58,4 @@ def main(path: Path, rate_hz: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]))
+    main(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))

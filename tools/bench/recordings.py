@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NamedTuple
 
 SECONDS = 300
-RUNS = 3
+RUNS = 2
 HZ, PERIOD_S = 50.2, 5  # after which the signal repeats
 PEAKS_V = (325, 329, 322)
 COUNTS_IN_A_VOLT = 64
@@ -75,12 +75,15 @@ class File(NamedTuple):
     write: Callable[[Path, int, int], Path]
     rate_hz: int
     target: int  # times pqopen-lib's speed
+    highest_order: int = 19  # of the harmonics; above the 19th, the meter runs at 8 kHz
 
 
 FILES = [
     File("CSV", write_csv, 2000, 1),
     File("COMTRADE, binary", write_comtrade, 6400, 2),
     File("WAV, 16 bits", write_wav, 48_000, 2),
+    File("COMTRADE, binary", write_comtrade, 6400, 2, 50),
+    File("WAV, 16 bits", write_wav, 48_000, 2, 50),
 ]
 
 
@@ -101,8 +104,9 @@ def cost(*arguments: object) -> Cost:
     return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_in_a_unit / 1e6)
 
 
-def analyze(path: Path) -> Cost:
-    return cost("-m", "pqmeter", "analyze", "--format", "jsonl", path)
+def analyze(path: Path, highest_order: int = 19) -> Cost:
+    rate_hz = 2000 if highest_order <= 19 else 8000
+    return cost("-m", "pqmeter", "analyze", "--format", "jsonl", "--sample-rate", rate_hz, path)
 
 
 def side_by_side(file: File, seconds: int, runs: int = RUNS) -> tuple[Cost, Cost]:
@@ -110,7 +114,10 @@ def side_by_side(file: File, seconds: int, runs: int = RUNS) -> tuple[Cost, Cost
     script = Path(__file__).with_name("pqopen_script.py")
     with TemporaryDirectory() as folder:
         path = file.write(Path(folder), file.rate_hz, seconds)
-        turns = [(analyze(path), cost(script, path, file.rate_hz)) for _ in range(runs)]
+        orders = file.highest_order
+        turns = [
+            (analyze(path, orders), cost(script, path, file.rate_hz, orders)) for _ in range(runs)
+        ]
     return min(ours for ours, _ in turns), min(theirs for _, theirs in turns)
 
 
@@ -128,11 +135,12 @@ def main() -> None:
         with TemporaryDirectory() as folder:
             path = file.write(Path(folder), file.rate_hz, tenth)
             analyze(path)  # fills the cache of compiled code
-            short = analyze(path)
+            short = analyze(path, file.highest_order)
         ours, theirs = side_by_side(file, seconds, options.runs)
         times = ours.seconds, theirs.seconds
         sizes = ours.megabytes, short.megabytes, theirs.megabytes
-        cells = [f"{file.name}, {file.rate_hz} Hz", *(f"{each:.2f} s" for each in times)]
+        cells = [f"{file.name}, {file.rate_hz} Hz, to order {file.highest_order}"]
+        cells += [f"{each:.2f} s" for each in times]
         cells += [f"{theirs.seconds / ours.seconds:.2f}", str(file.target)]
         print("|", " | ".join(cells + [f"{each:.0f} MB" for each in sizes]), "|", flush=True)
 

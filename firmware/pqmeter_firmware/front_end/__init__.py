@@ -11,14 +11,12 @@ from .esp32_adc import note_readings, put_interpolated
 from .rp2.adc import put_conversions
 from .rp2.ads131m03 import put_frames, wait_for_frames
 from .rp2.fours import put_wide_demo, tap_samples
-from .rp2_adc import put_converted
 from .state import State, start
 
 __all__ = [
     "State",
     "note_readings",
     "put_conversions",
-    "put_converted",
     "put_demo",
     "put_frame",
     "put_frames",

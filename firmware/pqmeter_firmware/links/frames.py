@@ -9,7 +9,7 @@ from binascii import a2b_base64, b2a_base64, crc32
 from .. import VERSION
 from ..layout import SAMPLE_MIN
 
-PROTOCOL_VERSION = 2
+PROTOCOL_VERSION = 3
 RELEASE = f"pqmeter {VERSION} (protocol {PROTOCOL_VERSION})"  # both ends must have the same
 MARK = b"~"
 MAX_SAMPLES = 48

@@ -1,15 +1,19 @@
 """`pqmeter analyze`."""
 
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.output.formats import TEXT_STYLES
 from pqmeter_firmware.settings.values import Settings
 
 from .. import analysis, blocks, devices, records
 from ..devices import compiled
+from ..devices.injection import RateRefusedError
 from ..live.summary import Summary
 from ..live.text import describe
 from ..recordings import Recording
@@ -26,6 +30,7 @@ _PHASES, _LINES = ("A", "B", "C"), ("AB", "BC", "CA")
 @click.command()
 @click.argument("file", type=FILE)
 @with_file_options
+@options.sample_rate(options.BY_THE_FILE)
 @with_thresholds
 @options.report_rate
 @options.profile
@@ -50,16 +55,32 @@ def analyze(
         raise click.UsageError(f"--summary is text for people; leave out --format {output_format}")
     waveform = analysis.prepare(file, file_options)
     settings = overridden(waveform.settings, **meter_options)
-    measured = with_progress(waveform.blocks(), waveform.length, blocks.length)
     unit = "V" if waveform.recording.settings else waveform.recording.unit  # a capture is in volts
     summary = Summary(unit, _LINES if settings.connection == "three-wire" else _PHASES)
 
+    style = "json" if is_brief else _style(output_format or "table", unit)
+
+    def lines(run: devices.Run) -> Generator[bytes, None, None]:
+        nonlocal waveform, settings
+        try:
+            yield from _measured(run, waveform, settings, style)
+        except RateRefusedError as refusal:  # which comes before any line
+            if file_options.sample_rate_hz:
+                raise
+            tell(
+                f"warning: {refusal}. It gets 2 kHz, and sees no harmonic above the 19th; other "
+                "devices print the same with --sample-rate 2000"
+            )
+            slower = replace(file_options, sample_rate_hz=SAMPLE_RATE_HZ)
+            waveform = analysis.fitted(waveform.recording, slower)
+            settings = overridden(waveform.settings, **meter_options)
+            yield from _measured(run, waveform, settings, style)
+
     locked = False
-    with closing(measured), devices.opened(device) as run:
+    with devices.opened(device) as run, closing(lines(run)) as printed:
         for note in waveform.notes:
             tell(note)
-        style = "json" if is_brief else _style(output_format or "table", unit)
-        for line in run(blocks.BlockStream(measured), settings, style):
+        for line in printed:
             locked = locked or b"locked" in line
             if is_brief:
                 summary.add(record := records.parse(line))
@@ -71,8 +92,17 @@ def analyze(
             for line in compiled.run(waveform.codes(), settings, "json"):
                 summary.add(records.parse(line))
         print_result("\n".join(["", *summary.lines(), ""]).encode())
+    if settings.signalling_chz and settings.sample_rate_hz == SAMPLE_RATE_HZ:
+        tell("warning: the signalling level is measured only with --sample-rate 8000")
     if not locked:
         tell(f"warning: no reading is locked: {_why_unlocked(waveform.recording, settings)}")
+
+
+def _measured(
+    run: devices.Run, waveform: analysis.Waveform, settings: Settings, style: str
+) -> Iterator[bytes]:
+    with closing(with_progress(waveform.blocks(), waveform.length, blocks.length)) as measured:
+        yield from run(blocks.BlockStream(measured), settings, style)
 
 
 def _style(output_format: str, unit: str) -> str:

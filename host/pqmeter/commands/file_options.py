@@ -10,7 +10,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from pqmeter_firmware.settings.values import CONNECTIONS, FIELDS, Settings
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
+from pqmeter_firmware.settings.values import CONNECTIONS, FIELDS, LAMPS, Settings
 
 from ..analysis import FileOptions
 from .options import positive
@@ -38,7 +39,7 @@ rate = click.option(
     type=float,
     callback=positive,
     metavar="HZ",
-    help="Sample rate. [default: from the file's times]",
+    help="The file's sample rate. [default: from its times]",
 )
 _OPTIONS = (
     click.option(
@@ -78,10 +79,23 @@ _OPTIONS = (
         "--primary", is_flag=True, help="Give primary values, by a COMTRADE file's own ratios."
     ),
 )
+_OF_NOMINAL = "In percent of the nominal voltage."
+_SETTINGS = (
+    *(
+        (f"{name}_pct", "PCT", _OF_NOMINAL)
+        for name in ("dip", "swell", "interruption", "hysteresis")
+    ),
+    ("rapid_change_pct", "PCT", f"{_OF_NOMINAL} 0 turns these events off."),
+    ("lamp", f"[{'|'.join(LAMPS)}]", "The flickermeter's lamp, in volts."),
+    ("signalling_hz", "HZ", "A mains-signalling frequency, whose level is given; 0 for none."),
+)
 
 
 def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the options to a click command, which gets them as one argument, `file_options`."""
+    """Adds the options to a click command, which gets them as one argument, `file_options`.
+
+    That takes in `options.sample_rate` too. A command without it measures at 2 kHz.
+    """
 
     @functools.wraps(command)
     def gathering(**arguments: Any) -> None:
@@ -95,6 +109,7 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
             "primary",
         )
         given = {name: arguments.pop(name) for name in names}
+        given["sample_rate_hz"] = arguments.pop("sample_rate_hz", SAMPLE_RATE_HZ)
         command(file_options=FileOptions(**given, progress=reading_bar), **arguments)
 
     for option in reversed(_OPTIONS):
@@ -103,17 +118,17 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def with_thresholds(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the event thresholds, which the command gets by their names in `Settings`."""
-    for name in ("hysteresis", "interruption", "swell", "dip"):
-        field = next(field for field in FIELDS if field.name == f"{name}_pct")
+    """Adds the power-quality settings, which the command gets by their names in `Settings`."""
+    for name, metavar, meaning in reversed(_SETTINGS):
+        field = next(field for field in FIELDS if field.name == name)
         click.option(
-            f"--{name}",
+            "--" + name.removesuffix("_pct").removesuffix("_hz").replace("_", "-"),
             field.attribute,
             type=field.parse,
             default=field.show(getattr(Settings(1), field.attribute)),
             show_default=True,
-            metavar="PCT",
-            help="In percent of the nominal voltage.",
+            metavar=metavar,
+            help=meaning,
         )(command)
     return command
 

@@ -1,5 +1,6 @@
 """`pqmeter hil`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,7 @@ def _span(_: click.Context, __: click.Parameter, text: str | None) -> object:
     help="Readings a second from the meter. A scenario has its own.",
 )
 @options.engine
+@options.sample_rate("what the file or the check needs")
 @options.output_format
 @click.option("--junit", type=_OUTPUT, help="Write JUnit XML here.")
 @click.option("-o", "--html", type=_OUTPUT, help="Write a page of plots here.")
@@ -100,19 +102,24 @@ def hil(
 
     check_outputs((junit, JUNIT), (html, PAGE), inputs=files)
     board = device or _board_on_usb(about_the_route["rig"])
-    setup = choices.Setup(board or "reference", **about_the_route)
+    rate_hz = file_options.sample_rate_hz
+    setup = choices.Setup(board or "reference", sample_rate_hz=rate_hz, **about_the_route)
     names = choices.SUITES if "all" in suite_names else suite_names or (() if files else ["quick"])
     checks = [check for name in dict.fromkeys(names) for check in suites.suite(name, setup, seeds)]
     for file in files:
         if file.suffix.lower() == ".toml":
-            checks.append(suites.scenario(file))
+            checks.append(suites.scenario(file, sample_rate_hz=rate_hz))
         else:
             waveform = analysis.prepare(file, file_options)
             for note in waveform.notes:
                 tell(note)
             given = {"profile": profile, "engine": setup.engine, "report_rate": setup.report_rate}
-            settings = overridden(waveform.settings, **given)
-            checks.append(suites.recording(waveform, file.name, settings))
+            slower = replace(file_options, sample_rate_hz=SAMPLE_RATE_HZ)
+            check, fallback = (
+                suites.recording(each, file.name, overridden(each.settings, **given))
+                for each in (waveform, analysis.fitted(waveform.recording, slower))
+            )
+            checks.append(check if rate_hz else replace(check, slower=fallback))
     if not (checks := [c for c in checks if (only or "").lower() in c.name.lower()]):
         raise PqmeterError(f"no check has {only!r} in its name")
 

@@ -7,9 +7,11 @@ import click
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import ENGINES, PROFILES
+from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 STYLES = {"table": "text", "csv": "csv", "jsonl": "json"}  # by the firmware's names
 _SYNONYMS = {"text": "table", "json": "jsonl"}
+BY_THE_FILE = "8000 for a file that is faster than 2000"
 
 
 def positive(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
@@ -27,6 +29,15 @@ def seconds(default: float | None, meaning: str) -> Callable[[Any], Any]:
         callback=positive,
         metavar="S",
         help=meaning,
+    )
+
+
+def sample_rate(default: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--sample-rate",
+        "sample_rate_hz",
+        type=click.Choice([SAMPLE_RATE_HZ, WIDE_RATE_HZ]),
+        help=f"The meter's. 8000 gives harmonics to the 50th. [default: {default}]",
     )
 
 

@@ -12,6 +12,7 @@ from .. import logs
 from ..analysis import FileOptions
 from ..errors import PqmeterError
 from .file_options import FILE, overridden, with_file_options, with_thresholds
+from .options import BY_THE_FILE, sample_rate
 from .output import print_result, progress_bar, tell
 from .output_files import PAGE, Kind, check_outputs
 
@@ -45,6 +46,7 @@ _BAR_STEPS = 1000
 @click.option("--to", "last", metavar="DATE", help="The last day, or the time to end at.")
 @click.option("--meter", metavar="NAME", help="Which meter of a gateway's history.")
 @with_file_options
+@sample_rate(BY_THE_FILE)
 @with_thresholds
 def report(
     file: Path,

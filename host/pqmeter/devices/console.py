@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.board import FIELDS, Setup
 from pqmeter_firmware.settings.values import Settings
 
@@ -55,6 +56,10 @@ class Console:
 
     def settings(self) -> Settings:
         return self.setup().settings
+
+    def sample_rate_hz(self) -> int:
+        """Of the board's own inputs. Release 0.1.0 does not say."""
+        return int(self.values("info").get("sample_rate_hz", SAMPLE_RATE_HZ))
 
     def lines(self) -> list[bytes]:
         """The live lines since the last call, without their ends, after a short wait for some."""

@@ -8,15 +8,20 @@ from typing import cast
 
 from pqmeter_firmware.layout import RING_CAPACITY, SAMPLE_RATE_HZ
 from pqmeter_firmware.links import frames
+from pqmeter_firmware.measuring.meter import ONLY_2_KHZ
 from pqmeter_firmware.settings.values import Settings
 
 from ..errors import DeviceError
 from ..scaling import Codes
-from .exchange import Exchange, Transport
+from .exchange import Exchange, RefusedError, Transport
 
 Stream = Iterable[Codes | int]  # an integer stands for that many missing samples
 
 _FEWEST = 2  # samples in a request, and pieces in a reply, on the worst of links
+
+
+class RateRefusedError(RefusedError):
+    """The board has no room for 8 kHz, or none beside the float engine. It may take 2 kHz."""
 
 
 class Injector:
@@ -27,6 +32,7 @@ class Injector:
         self._idle = False
         self._partial = b""
         self._size = 8
+        self._rate_hz = SAMPLE_RATE_HZ
 
     def run(self, samples: Stream, settings: Settings, style: str) -> Iterator[bytes]:
         """Send the samples as fast as the meter has room for them, and yield its lines."""
@@ -38,7 +44,14 @@ class Injector:
         if not self._running:
             self.exchange.identify()
         self._running, self._room, self._partial = True, 0, b""
-        self._ask(frames.BEGIN, f"{style} {json.dumps(settings.as_dict())}".encode())
+        self._rate_hz = settings.sample_rate_hz
+        try:
+            self._ask(frames.BEGIN, f"{style} {json.dumps(settings.as_dict())}".encode())
+        except RefusedError as refusal:
+            is_crowded = settings.engine == "float" and "memory" in str(refusal)
+            if self._rate_hz != SAMPLE_RATE_HZ and (is_crowded or ONLY_2_KHZ in str(refusal)):
+                raise RateRefusedError(str(refusal)) from None
+            raise
 
     def feed(self, samples: Stream) -> Iterator[bytes]:
         """Ends once they are all measured, and all their lines are given."""
@@ -87,7 +100,7 @@ class Injector:
             yield from (line + b"\n" for line in lines)
             if not reply[2:]:  # let the meter get on, rather than pester it
                 needed = RING_CAPACITY if ended else self._size
-                self.exchange.wait((needed - self._room) / SAMPLE_RATE_HZ)
+                self.exchange.wait((needed - self._room) / self._rate_hz)
 
     def _ask(self, kind: int, payload: bytes = b"") -> bytes:
         """Frames shrink while the link damages them, since a short one may yet get through."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from .. import SAMPLE_RATE_HZ
 from ..errors import DeviceError
 from ..records import Reading
 from ..signals import Signal, play
@@ -39,13 +40,16 @@ class Board:
             full_scale_v = HEADROOM * max(i.grid.peak() for i in play(signal, seconds)) or 1
         stimulus = Stimulus(signal, seconds, 0, nominal_hz, profile, full_scale_v)
         rate = report_rate or self.setup.report_rate
-        return self._route.trial(replace(stimulus, report_rate=rate)).readings
+        rate_hz = self.setup.sample_rate_hz or SAMPLE_RATE_HZ
+        stimulus = replace(stimulus, report_rate=rate, sample_rate_hz=rate_hz)
+        return self._route.trial(stimulus).readings
 
     def check(self, check: Check | str | PathLike[str]) -> Outcome:
         """Runs a scenario file, or a check of a suite. Raises MeterFault if it fails."""
         __tracebackhide__ = True
-        runnable = check if isinstance(check, Check) else suites.scenario(Path(check))
-        outcome = runnable.run(self._route)
+        if not isinstance(check, Check):
+            check = suites.scenario(Path(check), sample_rate_hz=self.setup.sample_rate_hz)
+        outcome = check.run(self._route)
         if outcome.error:
             raise DeviceError(outcome.error)
         if outcome.complaints:

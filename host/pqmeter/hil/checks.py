@@ -5,14 +5,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import Settings
 
-from ..devices.injection import Stream
+from ..devices.injection import RateRefusedError, Stream
 from ..errors import DeviceError
 from .cases.trial import Case, Limit, Profile, Stimulus, Trial, judge
 from .dac.route import DacRoute
 from .results import Figure, Outcome, error_traces
-from .route import MeterFault, Route
+from .route import MeterFault, Route, UnseenError
 from .serial.route import RESUMES_WITHIN_S, SerialRoute
 
 IDENTICAL = Limit("differences from the reference", 0)
@@ -30,6 +31,8 @@ class Check(ABC):
             self.fill(outcome, route)
         except MeterFault as fault:
             outcome.fault = str(fault)
+        except (UnseenError, RateRefusedError) as reason:
+            outcome.skipped = str(reason)
         except DeviceError as error:
             outcome.error = str(error)
         outcome.seconds = time.monotonic() - started
@@ -47,6 +50,7 @@ class Accuracy(Check):
     profile: Profile
     seeds: Sequence[int] = (1,)
     judged_s: list[tuple[float, float]] = field(default_factory=list)
+    sample_rate_hz: int = SAMPLE_RATE_HZ
 
     def fill(self, outcome: Outcome, route: Route) -> None:
         if self.case.serial_only and isinstance(route, DacRoute):
@@ -61,10 +65,16 @@ class Accuracy(Check):
                 discounted.append(route.discounted(trial))
             return trial
 
-        rows = judge(self.case, self.profile, self.seeds, run)
+        rows = judge(self.case, self.profile, self.seeds, run, self.sample_rate_hz)
         outcome.judged_s = self.judged_s
         if discounted:  # the same readings once more, less the rig's budget
-            rest = judge(self.case, self.profile, self.seeds, lambda _: discounted.pop(0))
+            rest = judge(
+                self.case,
+                self.profile,
+                self.seeds,
+                lambda _: discounted.pop(0),
+                self.sample_rate_hz,
+            )
             pairs = zip(rows, rest, strict=True)
             outcome.figures = [Figure(row.limit, row.figure, net.figure) for row, net in pairs]
         else:
@@ -77,13 +87,20 @@ class Identity(Check):
 
     samples: Callable[[], Stream]
     settings: Settings
+    slower: "Identity | None" = None  # for a meter that refuses 8 kHz
 
     def fill(self, outcome: Outcome, route: Route) -> None:
         if not isinstance(route, SerialRoute):
             outcome.skipped = _SERIAL_ONLY
             return
-        for _ in route.compare(self.samples, self.settings):
-            pass
+        try:
+            for _ in route.compare(self.samples, self.settings):
+                pass
+        except RateRefusedError:
+            if not self.slower:
+                raise
+            outcome.name += ", at 2 kHz"
+            self.slower.fill(outcome, route)
         outcome.figures = [Figure(IDENTICAL, 0)]
 
 

@@ -6,7 +6,7 @@ from ..errors import PqmeterError, how_to_install
 
 ROUTES = ("serial", "dac")
 DACS = ("mcp4922", "mcp4728")
-SUITES = ("quick", "papers", "moving", "p-class", "hostile")
+SUITES = ("quick", "papers", "moving", "p-class", "hostile", "quality", "flicker")
 SIMULATED = {
     "reference": "the reference, in CPython; no board",
     "micropython": "MicroPython's unix port; no board",
@@ -29,6 +29,7 @@ class Setup:
     rig_span_v: tuple[float, float, float] | None = None  # as `pqmeter rig measure` gives it
     bias_v: float = 1.65  # the level that the meter's pins take for zero
     ratio: float = 1  # volts that the meter reports for each volt of the rig
+    sample_rate_hz: int | None = None  # None: 2000 by injection, and through the DAC a Pico's
 
     def __post_init__(self) -> None:
         real_rig = self.via == "dac" and self.device not in SIMULATED
@@ -36,6 +37,8 @@ class Setup:
             raise PqmeterError("--via dac needs the rig's own serial port: give it with --rig")
         if not real_rig and (self.rig or self.rig_span_v):
             raise PqmeterError("--rig and --rig-span go with --via dac and a meter's serial port")
+        if self.via == "dac" and self.sample_rate_hz and self.device not in WITHOUT_PINS:
+            raise PqmeterError("--sample-rate needs --via serial: a board's pins have their own")
         if self.via == "dac" and self.engine != "fixed":
             raise PqmeterError("--engine float needs --via serial: it cannot keep up with pins")
         if self.via == "dac" and not 20 <= self.report_rate <= HIGHEST_LIVE_RATE:

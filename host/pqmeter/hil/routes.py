@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
+
 from .. import devices
 from .dac.rig import Rig
 from .dac.route import DacRoute, Loop
@@ -27,7 +29,8 @@ def opened(setup: Setup) -> Iterator[Route]:
 
 def _loop(setup: Setup, stack: ExitStack) -> Loop:
     if setup.device in WITHOUT_PINS:
-        return ModelledLoop(stack.enter_context(devices.opened(setup.device)))
+        run = stack.enter_context(devices.opened(setup.device))
+        return ModelledLoop(run, sample_rate_hz=setup.sample_rate_hz or WIDE_RATE_HZ)
     if setup.rig is None:
         meter = devices.emulated_pico()
         from .dac.simulation.emulated import emulated_loop  # rp2040py is optional

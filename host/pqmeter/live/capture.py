@@ -19,37 +19,41 @@ from ..scaling import Codes
 
 PATIENCE_S = 2.0  # for the next sample
 DAMAGED_TRIES = 10
+DECIMATED_BANDWIDTH_HZ = 550  # of what a board that samples at 8 kHz gives at 2 kHz
 
 
 class LiveSamples:
     """So many periods of the board's samples. An integer among them is a gap of that length."""
 
-    def __init__(self, console: Console, count: int) -> None:
+    def __init__(self, console: Console, count: int, rate_hz: int = SAMPLE_RATE_HZ) -> None:
         self.periods = 0  # so far, gaps included; short of `count` if the link was too slow
         self.lost = 0  # by the board: left out, or bridged
         self._console, self._count = console, count
+        self._start = "capture start" if rate_hz == SAMPLE_RATE_HZ else "capture wide"
 
     def fetch(self, advance: Callable[[int], None]) -> Generator[Codes | int, None, None]:
-        with temporarily(self._console, {"capture start": "capture stop", "pause": "resume"}):
-            for words in self._words():
-                lost = sum((word & 0xFF) << 8 * n for n, word in enumerate(words))
-                if lost == TAP_BRIDGED:
-                    self.lost += 1
-                elif lost and self.periods:
-                    self.lost, self.periods = self.lost + lost, self.periods + lost
-                    yield lost
-                yield words[0] >> 8, words[1] >> 8, words[2] >> 8
-                self.periods += 1
-                advance(1)
-                if self.periods >= self._count:
-                    return
+        # The pause comes first: until it is answered, nothing empties the board's buffer.
+        with temporarily(self._console, {"pause": "resume", self._start: "capture stop"}):
+            for payload in self._payloads():
+                advance(len(payload) // 12)
+                for a, b, c in struct.iter_unpack("<3i", payload):
+                    lost = a & 0xFF | (b & 0xFF) << 8 | (c & 0xFF) << 16
+                    if lost == TAP_BRIDGED:
+                        self.lost += 1
+                    elif lost and self.periods:
+                        self.lost, self.periods = self.lost + lost, self.periods + lost
+                        yield lost
+                    yield a >> 8, b >> 8, c >> 8
+                    self.periods += 1
+                    if self.periods >= self._count:
+                        return
 
-    def _words(self) -> Iterator[tuple[int, ...]]:
+    def _payloads(self) -> Iterator[bytes]:
         now_s = self._console.transport.now_s
         received, kind, heard_s = 0, capture.MORE, now_s()
         while kind == capture.MORE:
             kind, payload = _frame(self._console, f"capture {received}")
-            yield from struct.iter_unpack("<3i", payload)
+            yield payload
             received += len(payload) // 12
             heard_s = now_s() if payload else heard_s
             if now_s() - heard_s > PATIENCE_S:
@@ -93,18 +97,26 @@ def event_waveform(console: Console) -> tuple[str, list[Codes]]:
     return download.t_s, download.codes()
 
 
+def captured_settings(console: Console, rate_hz: int) -> Settings:
+    """Those with which samples at that rate replay to the board's own results."""
+    is_decimated = rate_hz < console.sample_rate_hz()
+    bandwidth_hz = DECIMATED_BANDWIDTH_HZ if is_decimated else 0
+    return console.settings().replace(sample_rate_hz=rate_hz, bandwidth_hz=bandwidth_hz)
+
+
 def write_capture(file: TextIO, settings: Settings, samples: Iterable[Codes | int]) -> None:
     """With enough digits to give back the very codes."""
     step_v = settings.full_scale_nv / 1e9 / 2**SAMPLE_BITS
     decimals = max(0, math.ceil(-math.log10(step_v / 4)))
     file.write(f"# pqmeter capture {VERSION} {json.dumps(settings.as_dict())}\nt_s,va,vb,vc\n")
-    tick = 0
+    tick, rate_hz = 0, settings.sample_rate_hz
+    row = f"%.{4 if rate_hz == SAMPLE_RATE_HZ else 6}f{f',%.{decimals}f' * 3}\n"
     for sample in samples:
         if isinstance(sample, int):
             tick += sample
         else:
-            volts = ",".join(f"{code * step_v:.{decimals}f}" for code in sample)
-            file.write(f"{tick / SAMPLE_RATE_HZ:.4f},{volts}\n")
+            a, b, c = sample
+            file.write(row % (tick / rate_hz, a * step_v, b * step_v, c * step_v))
             tick += 1
 
 

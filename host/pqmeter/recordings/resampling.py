@@ -1,4 +1,4 @@
-"""Band-limited resampling to the meter's 2 kHz, by a windowed sinc."""
+"""Band-limited resampling to the meter's 2 or 8 kHz, by a windowed sinc."""
 
 import math
 from array import array
@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from itertools import chain, islice, pairwise
 
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_RATE_HZ
+from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 from .. import vectors
 from ..vectors import Plan
@@ -17,10 +18,9 @@ from .timebase.sections import Section
 
 Blocks = Iterator[Sequence[Sequence[float]] | int]  # by phase; an integer counts missing samples
 
-# In terms of the lower of the two rates: flat to 0.37 of it, and 90 dB down from 0.53.
 CUTOFF, HALF_WIDTH = 0.45, 20
 TAPER = 9.8
-STEPS = 4096  # an instant is rounded to this fraction of a sample at 2 kHz
+STEPS = 4096  # an instant is rounded to this fraction of an output sample
 # A fast recording is first thinned by whole factors, for which a short filter will do.
 THINNED_RATE_HZ, THINNING_HALF_WIDTH, LEAST_FACTOR, MOST_FACTOR = 6000, 4.5, 4, 32
 BLOCK = SAMPLE_RATE_HZ  # outputs at a time
@@ -28,34 +28,72 @@ ON_TIME = 0.01  # of a sample
 STEADY = 1e-3  # of its power: a wave that strays further from a sine tells no frequency
 
 
-def length(recording: Recording) -> int:
+@dataclass(frozen=True)
+class _Design:
+    """In terms of the lower of the two rates. It is 90 dB down from `2 * cutoff - flat`."""
+
+    flat: float
+    cutoff: float
+    thinned_rate_hz: int
+    thinning_half_width: float
+    least_factor: int
+
+
+_DESIGNS = {
+    SAMPLE_RATE_HZ: _Design(0.37, CUTOFF, THINNED_RATE_HZ, THINNING_HALF_WIDTH, LEAST_FACTOR),
+    WIDE_RATE_HZ: _Design(0.42, 0.497, 2 * WIDE_RATE_HZ, 5.6, 3),
+}
+
+
+def length(recording: Recording, rate_hz: int = SAMPLE_RATE_HZ) -> int:
     """How many samples `resample` gives, with the missing ones."""
-    return math.floor(recording.duration_s * SAMPLE_RATE_HZ + ON_TIME) + 1
+    return math.floor(recording.duration_s * rate_hz + ON_TIME) + 1
 
 
-def is_untouched(recording: Recording, section: Section) -> bool:
-    on_grid = abs(math.remainder(section.start_s * SAMPLE_RATE_HZ, 1)) < ON_TIME
+def slowest_hz(recording: Recording) -> float:
+    """A lone sample has no say."""
+    sections = [s for s in recording.sections if s.stop - s.first > 1] or recording.sections
+    return min(section.rate_hz for section in sections)
+
+
+def bandwidth_hz(recording: Recording, rate_hz: int) -> int:
+    """Up to where all that `resample` gives is true; 0 if it is all untouched."""
+    if all(is_untouched(recording, section, rate_hz) for section in recording.sections):
+        return 0
+    return round(_DESIGNS[rate_hz].flat * min(rate_hz, slowest_hz(recording)))
+
+
+def longest_gap(recording: Recording, rate_hz: int) -> int:
+    runs = [outputs for _, outputs in _outputs(recording, rate_hz)]
+    runs = [range(0), *runs, range(length(recording, rate_hz), 0)]
+    return max(after.start - before.stop for before, after in pairwise(runs))
+
+
+def is_untouched(recording: Recording, section: Section, rate_hz: int = SAMPLE_RATE_HZ) -> bool:
+    on_grid = abs(math.remainder(section.start_s * rate_hz, 1)) < ON_TIME
     skewed = len({channel.skew_s for channel in recording.channels}) > 1
-    return section.rate_hz == SAMPLE_RATE_HZ and on_grid and not skewed and section.stamps is None
+    return section.rate_hz == rate_hz and on_grid and not skewed and section.stamps is None
 
 
-def resample(recording: Recording, nominal_hz: int, full_scale_v: float) -> Blocks:
-    """The first sample stays at time zero. Input at 2 kHz passes through untouched."""
+def resample(
+    recording: Recording, nominal_hz: int, full_scale_v: float, rate_hz: int = SAMPLE_RATE_HZ
+) -> Blocks:
+    """The first sample stays at time zero. Input at that rate passes through untouched."""
     done = 0
-    for section, outputs in _outputs(recording):
+    for section, outputs in _outputs(recording, rate_hz):
         if outputs.start > done:
             yield outputs.start - done
         done = outputs.stop
-        if is_untouched(recording, section):
-            first = section.first + outputs.start - round(section.start_s * SAMPLE_RATE_HZ)
+        if is_untouched(recording, section, rate_hz):
+            first = section.first + outputs.start - round(section.start_s * rate_hz)
             stop = min(first + len(outputs), section.stop)
             for at in range(first, stop, BLOCK):
                 yield [_volts(*phase, at, min(at + BLOCK, stop)) for phase in _phases(recording)]
             outputs = outputs[stop - first :]
         if outputs:
-            yield from _resampled(recording, section, outputs, nominal_hz, full_scale_v)
-    if length(recording) > done:
-        yield length(recording) - done
+            yield from _resampled(recording, section, outputs, nominal_hz, full_scale_v, rate_hz)
+    if missing := max(0, length(recording, rate_hz) - done):
+        yield missing
 
 
 def _phases(recording: Recording) -> Iterator[tuple[Column, float]]:
@@ -67,16 +105,18 @@ def _volts(phase: Column, bias_v: float, first: int, stop: int) -> "array[float]
     return vectors.scaled(values.stored, values.gain, values.offset - bias_v)
 
 
-def _outputs(recording: Recording) -> Iterator[tuple[Section, range]]:
-    """Which samples at 2 kHz each section gives. However short a gap, it costs one."""
-    sections = [s for s in recording.sections if s.stop - s.first > 1 or is_untouched(recording, s)]
+def _outputs(recording: Recording, rate_hz: int) -> Iterator[tuple[Section, range]]:
+    """Which samples each section gives. However short a gap, it costs one."""
+    sections = [
+        s for s in recording.sections if s.stop - s.first > 1 or is_untouched(recording, s, rate_hz)
+    ]
     earliest = 0
     for section, after in zip(sections, [*sections[1:], None], strict=True):
-        first = max(earliest, math.ceil(section.start_s * SAMPLE_RATE_HZ - ON_TIME))
+        first = max(earliest, math.ceil(section.start_s * rate_hz - ON_TIME))
         if after and section.runs_into(after):
-            earliest = stop = math.ceil(after.start_s * SAMPLE_RATE_HZ - ON_TIME)
+            earliest = stop = math.ceil(after.start_s * rate_hz - ON_TIME)
         else:
-            stop = math.floor(section.end_s * SAMPLE_RATE_HZ + ON_TIME) + 1
+            stop = math.floor(section.end_s * rate_hz + ON_TIME) + 1
             earliest = stop + 1
         earliest = max(earliest, first)
         if first < stop:
@@ -182,34 +222,41 @@ _filter = lru_cache(maxsize=4)(_Filter)
 
 
 def _resampled(
-    recording: Recording, section: Section, outputs: range, nominal_hz: int, full_scale_v: float
+    recording: Recording,
+    section: Section,
+    outputs: range,
+    nominal_hz: int,
+    full_scale_v: float,
+    rate_hz: int,
 ) -> Blocks:
     turn, per_volt = math.tau * nominal_hz / section.rate_hz, (1 << SAMPLE_BITS) / full_scale_v
     tracks = [_track(*phase, section, turn, per_volt) for phase in _phases(recording)]
-    thinning = 1
-    while (factor := int(section.rate_hz / thinning / THINNED_RATE_HZ)) >= LEAST_FACTOR:
+    design, thinning = _DESIGNS[rate_hz], 1
+    while (
+        factor := int(section.rate_hz / thinning / design.thinned_rate_hz)
+    ) >= design.least_factor:
         factor = min(factor, MOST_FACTOR)
-        tracks = [_thinned(track, factor) for track in tracks]
+        tracks = [_thinned(track, factor, design.thinning_half_width) for track in tracks]
         thinning *= factor
 
     # Rounded, so that sections of nearly one rate share a filter.
-    stretch = max(1, round(section.rate_hz / thinning / SAMPLE_RATE_HZ, 2))
-    steps = math.ceil(STEPS * min(4, SAMPLE_RATE_HZ * thinning / round(section.rate_hz, -1)))
-    sinc = _filter(CUTOFF / stretch, HALF_WIDTH * stretch, steps)
+    stretch = max(1, round(section.rate_hz / thinning / rate_hz, 2))
+    steps = math.ceil(STEPS * min(4, rate_hz * thinning / round(section.rate_hz, -1)))
+    sinc = _filter(design.cutoff / stretch, HALF_WIDTH * stretch, steps)
     skews = [channel.skew_s * section.rate_hz for channel in recording.channels]
     groups = [(tracks, skews[0])]
     if len(set(skews)) > 1:
         groups = [([track], skew) for track, skew in zip(tracks, skews, strict=True)]
 
     if section.stamps is None:
-        stride = section.rate_hz / SAMPLE_RATE_HZ / thinning
+        stride = section.rate_hz / rate_hz / thinning
         for output in outputs[::BLOCK]:
-            first = (output / SAMPLE_RATE_HZ - section.start_s) * section.rate_hz
+            first = (output / rate_hz - section.start_s) * section.rate_hz
             count = min(BLOCK, outputs.stop - output)
             parts = (sinc.evenly(g, (first - skew) / thinning, stride, count) for g, skew in groups)
             yield [*chain(*parts)]
     else:
-        positions = _positions(section, section.stamps, outputs)
+        positions = _positions(section, section.stamps, outputs, rate_hz)
         while block := list(islice(positions, BLOCK)):
             parts = (sinc.at(g, [(x - skew) / thinning for x in block]) for g, skew in groups)
             yield [*chain(*parts)]
@@ -228,8 +275,8 @@ def _track(phase: Column, bias_v: float, section: Section, turn: float, per_volt
     return _Track(inside, count, turns, per_volt)
 
 
-def _thinned(track: _Track, factor: int) -> _Track:
-    sinc = _filter(0.5 / factor, THINNING_HALF_WIDTH * factor, 1)
+def _thinned(track: _Track, factor: int, half_width: float) -> _Track:
+    sinc = _filter(0.5 / factor, half_width * factor, 1)
 
     def inside(first: int, stop: int) -> Sequence[float]:
         values = array("d")
@@ -241,13 +288,13 @@ def _thinned(track: _Track, factor: int) -> _Track:
     return _Track(inside, (track.count - 1) // factor + 1, turns, track.per_volt)
 
 
-def _positions(section: Section, stamps: Column, outputs: range) -> Iterator[float]:
+def _positions(section: Section, stamps: Column, outputs: range, rate_hz: int) -> Iterator[float]:
     """Where each output falls, in samples from the section's first."""
     origin = stamps[section.first]
     steps = enumerate(pairwise(stamps.values(section.first, section.stop)))
     index, (before, after) = next(steps)
     for output in outputs:
-        stamp = origin + (output / SAMPLE_RATE_HZ - section.start_s) / section.tick_s
+        stamp = origin + (output / rate_hz - section.start_s) / section.tick_s
         while stamp > after and (step := next(steps, None)):
             index, (before, after) = step
         yield index + (stamp - before) / (after - before)

@@ -103,7 +103,8 @@ def _harmonics(summary: Summary, assessment: Assessment) -> Iterator[str]:
             f"in. The standard takes those up to {THD_ORDER}."
         )
     elif highest < THD_ORDER:
-        why = f", as it was sampled at {rate_hz:.4g} Hz" * (highest == summary.nyquist_order)
+        is_for_its_rate = (highest + 1) * summary.nominal_hz > rate_hz / 3  # resampling keeps more
+        why = f", as it was sampled at {rate_hz:.4g} Hz" * is_for_its_rate
         yield (
             f"The data has no harmonics above order {highest}{why}. The standard takes THD up to "
             f"order {THD_ORDER}, so it may read low here."

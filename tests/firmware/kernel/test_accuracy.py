@@ -39,6 +39,22 @@ def test_row(profile, case):
         assert verdict.is_of_use or case in moving_grid.STARTS
 
 
+AT_8_KHZ = ("U, clean", "The first locked", "Lost samples", "pqmeter60", "fault50-gbk")
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(c, id=c.name, marks=[pytest.mark.long] * (not c.name.startswith(AT_8_KHZ)))
+        for c in papers.CASES + moving_grid.CASES + field.CASES + honesty.CASES + lost_ticks.CASES
+    ],
+)
+def test_row_at_8_khz(case):
+    seeds = range(1, 16 if case.name in NEEDS_MANY_SEEDS else 2)
+    judged = judge(case, "precise", seeds, sample_rate_hz=8000)
+    assert {row.limit: row.figure for row in judged if not row.met} == {}
+
+
 def test_the_bounds_on_random_grids():
     for coverage in random_grids.covered(range(6)).values():
         assert [v.holds and v.is_of_use for v in coverage.verdicts()] == [True, True]
@@ -58,9 +74,12 @@ def test_a_bound_is_judged_by_how_often_it_holds_and_by_its_width(errors, bounds
 
 
 @pytest.mark.parametrize("dead_s", [5, pytest.param(86_400, marks=pytest.mark.long)])
-@pytest.mark.parametrize("profile", ["precise", "fast"])
-def test_the_supply_returns_with_counters_near_their_limits(unix_port, profile, dead_s):
-    figures = endurance.return_after(profile, dead_s)
+@pytest.mark.parametrize(
+    ("profile", "rate_hz"),
+    [("precise", 2000), ("fast", 2000), pytest.param("precise", 8000, marks=pytest.mark.long)],
+)
+def test_the_supply_returns_with_counters_near_their_limits(unix_port, profile, rate_hz, dead_s):
+    figures = endurance.return_after(profile, dead_s, rate_hz)
     assert all(
         figure <= limit.target for figure, limit in zip(figures, endurance.LIMITS, strict=True)
     )

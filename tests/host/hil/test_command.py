@@ -41,9 +41,9 @@ def test_a_board_on_a_serial_port_passes_with_a_recording_too(unix_port, tmp_pat
     with on_a_serial_port(tmp_path) as (port, _):
         result = hil("--device", port, "--suite", "quick", recording)
     assert result.returncode == 0
-    assert "[6/6] pass: grid.csv" in result.stderr
+    assert "[7/7] pass: grid.csv" in result.stderr
     assert "Limit   Measured" in result.stdout
-    assert result.stdout.endswith(f"PASS: 5 passed, 0 failed, 1 skipped, on {port}\n")
+    assert result.stdout.endswith(f"PASS: 6 passed, 0 failed, 1 skipped, on {port}\n")
 
 
 def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
@@ -52,11 +52,11 @@ def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
     assert result.returncode == 0  # its error is within the rig's budget
     result = hil("--suite=quick", failing, "--junit", xml, "--html", page)
     assert result.returncode == 1
-    assert "FAIL: 4 passed, 1 failed" in result.stdout
+    assert "FAIL: 5 passed, 1 failed" in result.stdout
     assert "\a" not in result.stdout
 
     root = ElementTree.parse(xml).getroot()
-    assert (root.get("tests"), root.get("failures"), root.get("errors")) == ("5", "1", "0")
+    assert (root.get("tests"), root.get("failures"), root.get("errors")) == ("6", "1", "0")
     (case,) = root.findall("testsuite/testcase[failure]")
     assert case.get("name") == "<b>& "
     assert case.find("failure").get("message").endswith("the limit is 0.0001")
@@ -64,7 +64,7 @@ def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
     with browser.opened(page) as visit:
         assert visit.texts(".verdict")[0].startswith("FAIL")
         assert visit.texts("#checks a")[-1].startswith("<b>&")
-        assert len(visit.texts(".chart .main-svg .cartesianlayer")) == 8
+        assert len(visit.texts(".chart .main-svg .cartesianlayer")) == 10
 
 
 def test_with_no_device_it_tests_the_board_on_usb_or_says_that_there_is_none(usb_ports, failing):

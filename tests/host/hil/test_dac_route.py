@@ -10,7 +10,6 @@ import pytest
 from pqmeter import DeviceError, PqmeterError, signals
 from pqmeter.devices import direct
 from pqmeter.devices.console import Console
-from pqmeter.devices.emulation.pico import adc_code
 from pqmeter.hil import suites
 from pqmeter.hil.cases.trial import Stimulus
 from pqmeter.hil.dac import budget, circuit
@@ -127,15 +126,14 @@ def test_a_rig_that_was_not_measured_gets_a_wider_budget_and_a_warning():
 class BenchRig:
     """Wired to a board that runs the firmware's main loop in CPython."""
 
-    def __init__(self):
+    def __init__(self, rate_hz=2000):
         self.pins = analog.Analog()
-        self.board = Board(codes=self.adc)
+        self.board = Board(codes=self.adc, rate_hz=rate_hz)
         self.span_v = [channel.span_v() for channel in analog.CHANNELS]
         self.top_up = lambda: None
 
     def adc(self, t_s):
-        """The bench's sampler closes up the ADC's wide codes, but leaves the gain that adds."""
-        return [adc_code(1.65 + (v - 1.65) / 1.0087) for v in self.pins.volts(t_s)]
+        return [v / 3.3 * 4096 for v in self.pins.volts(t_s)]
 
     def hold(self, code):
         pass
@@ -164,6 +162,18 @@ def test_a_board_set_up_for_a_front_end_passes_and_keeps_its_settings():
     assert outcome.complaints == []
     assert console.values("get") == before
     assert console.values("info")["source"] == "demo"
+
+
+@pytest.mark.long
+def test_a_live_board_at_8_khz_passes_the_quality_suite_and_keeps_its_filter():
+    rig = BenchRig(8000)
+    console = Console(rig.board)
+    console.ask("set filter 1khz")
+    before = console.values("get")
+    with closing(rig.loop()) as loop:
+        outcomes = [check.run(DacRoute(loop, SETUP)) for check in suites.suite("quality", SETUP)]
+    assert [o.complaints or o.verdict for o in outcomes] == ["skip", "skip", "pass", "pass"]
+    assert console.values("get") == before
 
 
 def test_a_meter_unplugged_in_mid_signal_ends_the_run_within_seconds():

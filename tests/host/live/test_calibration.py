@@ -10,6 +10,7 @@ import pytest
 from pqmeter import analysis, records
 from pqmeter.devices.console import Console
 from pqmeter.live import calibration, capture
+from pqmeter_firmware.output import formats
 from pqmeter_firmware.settings.board import Setup
 from support.bench_board import Board
 from support.commands import invoke
@@ -118,7 +119,7 @@ def test_a_capture_replays_as_the_very_samples_with_the_boards_settings(tmp_path
     samples = []
     for sample in capture.LiveSamples(console, 9000).fetch(lambda _: None):
         samples.append(sample)
-        board.sampler.ticks += 100 * (len(samples) == 500)  # a stall
+        board.sampler.stalled += 100 * (len(samples) == 500)
     assert [sample for sample in samples if isinstance(sample, int)] == [102]
     assert len(samples) == 9000 - 101
     with (tmp_path / "capture.csv").open("w") as file:
@@ -127,6 +128,36 @@ def test_a_capture_replays_as_the_very_samples_with_the_boards_settings(tmp_path
     assert list(replay.codes()) == samples
     assert replay.settings.replace(nominal_nv=0).as_dict() == console.settings().as_dict()
     assert (board.app.capture, board.app.links[0].paused) == (None, False)
+
+
+@pytest.mark.parametrize(("options", "highest"), [([], 50), (["--sample-rate=2000"], 10)])
+def test_a_capture_of_a_pico_replays_to_its_own_harmonics(tmp_path, options, highest):
+    def codes(t):
+        turns = [math.tau * (50.1 * t - n / 3) for n in range(3)]
+        return [
+            2048 + 1200 * math.cos(x) + 36 * (math.cos(5 * x) + math.cos(25 * x)) for x in turns
+        ]
+
+    board, path = Board(codes=codes, rate_hz=8000), tmp_path / "a.csv"
+    Console(board).ask("set filter 3khz")
+    with mock.patch("pqmeter.devices.live.connect", {"COM3": board}.get):
+        invoke("capture", "--device=COM3", "--seconds=0.25", "-o", path, *options)
+    board.app.meter.finish()
+    own, replayed = (
+        next(records.parse(line) for line in lines if '"harmonics"' in line).a_pct
+        for lines in (
+            [formats.line(r, "json").decode() for r in iter(board.app.meter.take, None)],
+            invoke("analyze", path, "--format=jsonl").stdout.decode().splitlines(),
+        )
+    )
+    assert own[25 - 2] == pytest.approx(3.05, abs=0.04)  # with the droop that it takes to be there
+    assert replayed[: highest - 1] == pytest.approx(own[: highest - 1], abs=0.02)
+    assert set(replayed[highest - 1 :]) <= {None}
+
+
+def test_a_board_is_not_asked_for_a_rate_that_it_lacks(tmp_path):
+    done = invoke("capture", "--device=reference", "--sample-rate=8000", "-o", tmp_path / "a.csv")
+    assert (done.returncode, b"samples at 2000 Hz" in done.stderr) == (2, True)
 
 
 def test_a_slow_or_noisy_link_shortens_a_capture_and_leaves_no_hole():

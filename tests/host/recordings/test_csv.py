@@ -215,7 +215,7 @@ def test_options_override_a_capture(write):
         ("time,Va,Vb,Vc\n0,1,,3\n0.001,4,,6\n", "have values of Vb"),
         (PLAIN + "0.002,1,2,3\n", "stands still at sample 4"),
         (PLAIN + "0.001,1,2,3\n", "runs backwards at sample 4"),
-        (capture(version=2), "version 2"),
+        (capture(version=3), "version 3"),
         (capture(settings='{"full_scale_nv": 0}'), "settings are damaged"),
         ("1," * 600_000, "line 1 has over 1048576 characters"),
         ("1," * 10_001, "the limit is 10000"),

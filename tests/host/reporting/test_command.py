@@ -120,8 +120,8 @@ def test_dates_and_times_are_local_through_the_change_to_summer_time(tmp_path):
 
 def test_harmonics_that_a_slow_recording_cannot_hold_are_not_judged(tmp_path):
     report = Report(write_csv(tmp_path / "slow.csv", signals.sample(GRID, 0.5, 1000), 1000))
-    assert max(report.assessment.harmonics) == 9
-    assert "above order 9, as it was sampled at 1000 Hz" in report.text
+    assert max(report.assessment.harmonics) == 7
+    assert "above order 7, as it was sampled at 1000 Hz" in report.text
 
 
 @pytest.mark.parametrize(

@@ -56,8 +56,11 @@ def clipping(bench: Bench, seed: int) -> list[float]:
 
 def outlier(bench: Bench, seed: int) -> list[float]:
     def spoil(samples: list[signals.Sample]) -> None:
+        every = bench.sample_rate_hz // 20
         for at, size in zip(
-            range(600, 1400, 100), np.geomspace(0.004, 4, 8) * 1.07 ** (seed % 15), strict=True
+            range(6 * every, 14 * every, every),
+            np.geomspace(0.004, 4, 8) * 1.07 ** (seed % 15),
+            strict=True,
         ):
             a, b, c = samples[at]
             samples[at] = a, b + size * (-1) ** seed, c

@@ -16,6 +16,7 @@ from .trial import Bench, Case, Limit, Series, worst_of
 
 SETTLED_S = 0.15
 STEP_S = 0.25
+HIGHEST_ORDER = 50
 
 
 def _errors(bench: Bench, hz: int, runs: Iterable[signals.Signal], seconds: float) -> list[float]:
@@ -32,7 +33,7 @@ def magnitude(bench: Bench, seed: int, hz: int) -> list[float]:
 
 
 def harmonic(bench: Bench, seed: int, hz: int) -> list[float]:
-    orders = range(2, math.ceil(SAMPLE_RATE_HZ / 2 / hz))
+    orders = range(2, min(math.ceil(bench.sample_rate_hz / 2 / hz), HIGHEST_ORDER + 1))
     return _errors(
         bench, hz, (Grid(hz, 1, harmonics=((n, 0.01),)).turned(seed) for n in orders), 0.2
     )

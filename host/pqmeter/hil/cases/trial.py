@@ -1,20 +1,29 @@
 """One signal through the meter, with its errors at each reading, and a case judged by them."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+import math
+import random
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import SAMPLE_RATE_HZ, Meter, Reading, signals
+from pqmeter_firmware.settings.values import Settings
+
+from ... import SAMPLE_RATE_HZ, Reading, records, signals, vectors
+from ...blocks import BlockStream
+from ...devices import compiled
+from ...records import Record
+from ...scaling import codes_per_volt, settings_for
 
 Profile = Literal["precise", "fast"]
 Series = NDArray[np.float64]
 Spoil = Callable[[list[signals.Sample]], None]
 
 FULL_SCALE = 3.0  # for signals with V+ near 1
+BEYOND_S = 0.03  # of signal after the end, so that the delayed readings of `fast` reach it too
 
 _TO_PHASES = np.exp(-2j * np.pi / 3 * np.outer([0, 1, 2], [1, -1, 0]))
 
@@ -40,6 +49,33 @@ class Case:
 
 
 @dataclass(frozen=True)
+class Needs:
+    """What is judged besides the readings, so that a route can say if it cannot show it."""
+
+    highest_hz: float = 0  # of the harmonics and tones
+    wideband: bool = False  # a meter at 8 kHz
+    still: Sequence[tuple[float, float]] = ()  # times, in one of which a 3 s record must fall
+    flicker: bool = False
+
+
+def played(
+    signal: signals.Signal, seconds: float, rate_hz: int, seed: int = 0
+) -> list[signals.Instant]:
+    """A grid's noise is that at 2 kHz. At a higher rate it keeps its density."""
+    if rate_hz <= SAMPLE_RATE_HZ:
+        return list(signals.play(signal, seconds, rate_hz, seed))
+    noise, more = random.Random(f"wide {seed}").gauss, math.sqrt(rate_hz / SAMPLE_RATE_HZ - 1)
+
+    def noisier(instant: signals.Instant) -> signals.Instant:
+        if not (rms := more * instant.grid.noise_rms):
+            return instant
+        a, b, c = instant.volts
+        return replace(instant, volts=(a + noise(0, rms), b + noise(0, rms), c + noise(0, rms)))
+
+    return list(map(noisier, signals.play(signal, seconds, rate_hz, seed)))
+
+
+@dataclass(frozen=True)
 class Stimulus:
     """A signal, and the settings of the meter that it is meant for."""
 
@@ -51,11 +87,26 @@ class Stimulus:
     full_scale_v: float = FULL_SCALE
     spoil: Spoil | None = None
     report_rate: int | None = None  # None: as often as the meter can be read
+    sample_rate_hz: int = SAMPLE_RATE_HZ  # by injection; through the DAC a meter has its own
+    tones: Sequence[tuple[float, complex]] = ()  # beside the signal: hertz, and A's RMS phasor
+    more: Mapping[str, int | str] = field(default_factory=dict)  # of `Settings`
+    needs: Needs = field(default_factory=Needs)
 
     @cached_property
     def instants(self) -> list[signals.Instant]:
-        # A little more, so that the delayed readings of `fast` reach the end too.
-        return list(signals.play(self.signal, self.seconds + 0.03, seed=self.seed))
+        return played(self.with_tones(), self.seconds + BEYOND_S, self.sample_rate_hz, self.seed)
+
+    def with_tones(self, gain: Callable[[float], float] = lambda _: 1) -> signals.Signal:
+        """Each is raised by as much as it will lose, at that gain."""
+        signal = self.signal
+        for hz, phasor in self.tones:
+            signal = signals.added(signal, signals.tone(hz, phasor / gain(hz)))
+        return signal
+
+    def settings(self, report_rate: int) -> Settings:
+        return settings_for(self.full_scale_v, self.nominal_hz, report_rate).replace(
+            profile=self.profile, sample_rate_hz=self.sample_rate_hz, **self.more
+        )
 
     def for_profile(self, profile: Profile) -> "Stimulus":
         """The signal is played only once for both."""
@@ -70,18 +121,32 @@ class Stimulus:
         return samples
 
     def truth(self, t_s: float) -> signals.Instant:
-        nearest = min(max(0, round(t_s * SAMPLE_RATE_HZ)), len(self.instants) - 1)
+        nearest = min(max(0, round(t_s * self.sample_rate_hz)), len(self.instants) - 1)
         return self.instants[nearest].carried_to(t_s)
+
+
+@dataclass(frozen=True)
+class RigErrors:
+    """The most that a rig may add to a spectrum, or to the size of a change."""
+
+    gain: float = 0
+    floor_v: float = 0  # at any frequency
+    spread: Callable[[float], float] = lambda _: 0  # of a tone's size, by its frequency
+    images: Callable[[float], list[tuple[float, float]]] = lambda _: []  # their hertz and share
 
 
 class Trial:
     """Each attribute has a value for each reading. An error is infinite where none is given."""
 
     blur_s = 0.0  # by how much the time of a reading is in doubt
+    rig = RigErrors()
 
-    def __init__(self, stimulus: Stimulus, readings: Iterable[Reading]) -> None:
+    def __init__(self, stimulus: Stimulus, readings: Iterable[Record]) -> None:
+        """The meter's other records may be among the readings."""
         self.stimulus, nominal_hz = stimulus, stimulus.nominal_hz
-        self.readings = [r for r in readings if 0 <= r.t_s < stimulus.seconds]
+        self.records = list(readings)
+        every = (record for record in self.records if isinstance(record, Reading))
+        self.readings = [r for r in every if 0 <= r.t_s < stimulus.seconds]
         truths = [stimulus.truth(r.t_s) for r in self.readings]
 
         self.t = self.field("t_s")
@@ -132,9 +197,14 @@ class Trial:
 
 
 def on_the_reference(stimulus: Stimulus) -> Trial:
-    rate = stimulus.report_rate or SAMPLE_RATE_HZ
-    meter = Meter(stimulus.full_scale_v, stimulus.nominal_hz, rate, stimulus.profile)
-    return Trial(stimulus, meter.measure(stimulus.samples()))
+    settings = stimulus.settings(stimulus.report_rate or SAMPLE_RATE_HZ)
+    per_volt = codes_per_volt(settings)
+    codes = [vectors.quantised(phase, per_volt) for phase in zip(*stimulus.samples(), strict=True)]
+    return Trial(stimulus, parsed(compiled.run(BlockStream([codes]), settings, "json")))
+
+
+def parsed(lines: Iterable[bytes]) -> list[Record]:
+    return list(filter(None, map(records.parse, lines)))
 
 
 @dataclass(frozen=True)
@@ -143,6 +213,7 @@ class Bench:
 
     profile: Profile
     run: Callable[[Stimulus], Trial] = on_the_reference
+    sample_rate_hz: int = SAMPLE_RATE_HZ
 
     def trial(
         self,
@@ -152,7 +223,8 @@ class Bench:
         nominal_hz: int = 50,
         spoil: Spoil | None = None,
     ) -> Trial:
-        return self.run(Stimulus(signal, seconds, seed, nominal_hz, self.profile, spoil=spoil))
+        stimulus = Stimulus(signal, seconds, seed, nominal_hz, self.profile, spoil=spoil)
+        return self.run(replace(stimulus, sample_rate_hz=self.sample_rate_hz))
 
 
 def worst_of(figures: Iterable[Sequence[float]]) -> list[float]:
@@ -186,7 +258,9 @@ def judge(
     profile: Profile,
     seeds: Sequence[int],
     run: Callable[[Stimulus], Trial] = on_the_reference,
+    sample_rate_hz: int = SAMPLE_RATE_HZ,
 ) -> list[Row]:
     used = seeds[:1] if case.over_seeds == "once" else seeds
-    columns = zip(*(case.run(Bench(profile, run), seed) for seed in used), strict=True)
+    bench = Bench(profile, run, sample_rate_hz)
+    columns = zip(*(case.run(bench, seed) for seed in used), strict=True)
     return [Row(case, limit, column) for limit, column in zip(case.limits, columns, strict=True)]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...records import Reading
+from ...records import Reading, Record
 from ..cases.trial import Series, Stimulus
 from .budget import CRYSTAL_PPM
 
@@ -29,6 +29,7 @@ Phasors = NDArray[np.complex128]
 class Response:
     readings: Sequence[Reading]  # from the last that came before the rig was told to play
     delay_s: float  # from then until the rig said that it was playing
+    others: Sequence[Record] = ()  # the records that came among the readings
 
 
 def aligned(response: Response, stimulus: Stimulus) -> list[Reading]:

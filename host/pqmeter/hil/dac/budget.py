@@ -3,10 +3,12 @@
 import copy
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..cases.trial import Series, Trial
+from ... import SAMPLE_RATE_HZ
+from ..cases.trial import RigErrors, Series, Trial
 from . import circuit
 
 CRYSTAL_PPM = 65  # each: 30 as made, 30 over temperature, and 5 of age
@@ -25,6 +27,7 @@ NONLINEARITY_V = NONLINEARITY_LSB * circuit.SUPPLY_V / circuit.CODES * 4 / math.
 class Budget:
     gain: float
     interval_s: float  # between readings
+    sample_rate_hz: int = SAMPLE_RATE_HZ  # the meter's
 
     def describe(self) -> str:
         size, radians = circuit.filter_spread(50, PARTS)
@@ -45,6 +48,12 @@ class Budget:
 
         rest = copy.copy(trial)
         rest.blur_s = self.interval_s
+        rest.rig = RigErrors(
+            gain,
+            floor,
+            lambda hz: circuit.filter_spread(hz, PARTS)[0],
+            partial(circuit.images, sample_rate_hz=self.sample_rate_hz),
+        )
         rest.mhz = _less(trial.mhz, 2 * CRYSTAL_PPM / 1000 * trial.true_hz + NOISE_MHZ)
         rest.rfe = _less(trial.rfe, NOISE_HZ_S)
         rest.pos, rest.neg, rest.zero = (

@@ -13,6 +13,7 @@ SUPPLY_V = 3.3
 RAIL_MARGIN_V = 0.15  # the DACs are specified from code 100 to code 4000
 LOW, HIGH = MIDDLE - 1600, MIDDLE + 1600  # the levels at which a voltmeter measures the span
 NOMINAL_SPAN_V = SUPPLY_V * (HIGH - LOW) / CODES
+HIGHEST_HZ = 1350  # nearer to half the rig's rate, a tone's image is nearly as large as itself
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,12 @@ def gain(hz: float) -> float:
     """From codes to pins: the droop of the staircase, and the filter's."""
     x = math.pi * hz / RATE_HZ
     return abs(FILTER.response(hz)) * math.sin(x) / x
+
+
+def images(hz: float, sample_rate_hz: int) -> list[tuple[float, float]]:
+    """What the staircase adds to a tone: where a meter sees each, and its share of the tone."""
+    mirrored = [n * RATE_HZ + side * hz for n in (1, 2, 3) for side in (-1, 1)]
+    return [(abs(math.remainder(f, sample_rate_hz)), abs(gain(f) / gain(hz))) for f in mirrored]
 
 
 def filter_spread(hz: float, tolerance: float) -> tuple[float, float]:

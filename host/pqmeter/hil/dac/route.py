@@ -5,16 +5,21 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Protocol
 
+from pqmeter_firmware.layout import SAMPLE_RATE_HZ
+
 from ...errors import DeviceError, PqmeterError
 from ...records import Reading
 from ...scaling import Codes
 from ..cases.trial import Stimulus, Trial
 from ..options import HIGHEST_LIVE_RATE, Setup
-from ..route import MeterFault, Route
+from ..route import MeterFault, Route, UnseenError
 from . import alignment, budget, circuit, waveform
 
 _TAIL_S = 0.07  # of signal beyond what is judged: the window of `fast`, and the doubt of the start
 _OF_FULL_SCALE = 0.92  # leaves room for the two boards' supplies to differ
+LIVE_FLICKER_S = 602  # a live meter gives its Pst ten minutes after it starts
+_RECORD_S = 3.3  # and a spectrum every 3 s, of whole windows
+_MOST_TRUTHS = 250_000  # instants that are kept of a signal
 
 
 class Loop(Protocol):
@@ -22,6 +27,7 @@ class Loop(Protocol):
 
     description: str
     full_scale_v: float  # the meter's
+    sample_rate_hz: int  # the meter's too
     span_v: Sequence[float] | None  # the rig's, if it was measured
 
     def play(
@@ -52,9 +58,16 @@ class DacRoute(Route):
             )
 
     def trial(self, stimulus: Stimulus) -> Trial:
+        self._check(stimulus)
+        truths_hz = min(SAMPLE_RATE_HZ, round(_MOST_TRUTHS / stimulus.seconds))
+        if stimulus.sample_rate_hz != truths_hz:
+            stimulus = replace(stimulus, sample_rate_hz=truths_hz)
         rate, volts_per_unit = self._rate(stimulus.report_rate), self._volts_per_unit(stimulus)
+        more = dict(stimulus.more)
+        if "nominal_nv" in more:
+            more["nominal_nv"] = round(int(more["nominal_nv"]) * volts_per_unit * self._setup.ratio)
         codes = waveform.codes(
-            stimulus.signal,
+            stimulus.with_tones(circuit.gain),
             stimulus.seconds + _TAIL_S,
             stimulus.seed,
             volts_per_unit,
@@ -62,18 +75,36 @@ class DacRoute(Route):
             self._loop.span_v or [circuit.NOMINAL_SPAN_V] * 3,
         )
         seconds = stimulus.seconds + alignment.LATENCY_S
-        response = self._loop.play(codes, stimulus, rate, seconds)
+        response = self._loop.play(codes, replace(stimulus, more=more), rate, seconds)
         readings = response.readings
         if lost := [r.t_s for r in readings[1:] if "samples_lost" in r.flags]:
             raise MeterFault(f"it lost samples, in {len(lost)} readings, from t_s = {lost[0]:g}")
         if any(not 0 < later.t_s - r.t_s < 1.5 / rate for r, later in pairwise(readings)):
             raise DeviceError("the meter's readings have a gap; try a lower --report-rate")
         scaled = [_scaled(r, 1 / volts_per_unit / self._setup.ratio) for r in readings]
-        return Trial(stimulus, alignment.aligned(replace(response, readings=scaled), stimulus))
+        aligned = alignment.aligned(replace(response, readings=scaled), stimulus)
+        ahead_s = readings[0].t_s - aligned[0].t_s
+        others = [replace(record, t_s=record.t_s - ahead_s) for record in response.others]
+        return Trial(stimulus, [*aligned, *others])
 
     def discounted(self, trial: Trial) -> Trial:
-        allowed = budget.Budget(self._gain, 1 / self._rate(trial.stimulus.report_rate))
+        interval_s = 1 / self._rate(trial.stimulus.report_rate)
+        allowed = budget.Budget(self._gain, interval_s, self._loop.sample_rate_hz)
         return allowed.discounted(trial, self._volts_per_unit(trial.stimulus))
+
+    def _check(self, stimulus: Stimulus) -> None:
+        needs = stimulus.needs
+        if needs.wideband and self._loop.sample_rate_hz == SAMPLE_RATE_HZ:
+            raise UnseenError("it needs 8 kHz, and this meter samples at 2 kHz")
+        if needs.highest_hz > circuit.HIGHEST_HZ:
+            raise UnseenError(
+                f"the rig plays nothing above {circuit.HIGHEST_HZ} Hz; use --via serial"
+            )
+        # A record may begin in the silence before the signal, but not before a change.
+        if needs.still and all(end - at < _RECORD_S * (2 if at else 1) for at, end in needs.still):
+            raise UnseenError(f"a live spectrum needs {_RECORD_S} s with no change at the start")
+        if needs.flicker and stimulus.seconds < LIVE_FLICKER_S:
+            raise UnseenError(f"a live Pst needs {LIVE_FLICKER_S} s of signal")
 
     def _rate(self, wanted: int | None) -> int:
         return min(wanted or self._setup.report_rate, HIGHEST_LIVE_RATE)
@@ -81,6 +112,7 @@ class DacRoute(Route):
     def _volts_per_unit(self, stimulus: Stimulus) -> float:
         """Less, if high harmonics need so much raising that the DAC would clip."""
         peak = max(waveform.emphasised(instant.grid).peak() for instant in stimulus.instants[::20])
+        peak += sum(2**0.5 * abs(v) * (1 / circuit.gain(hz) - 1) for hz, v in stimulus.tones)
         return self._peak_v / max(stimulus.full_scale_v, peak)
 
 

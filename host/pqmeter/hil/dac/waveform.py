@@ -27,10 +27,11 @@ def codes(
 ) -> list[Codes]:
     """The last sample is silence."""
     scales = [volts_per_unit * (circuit.HIGH - circuit.LOW) / span for span in span_v]
+    every = list(range(circuit.CODES))  # shared, since a signal may have millions
 
     def coded(sample: signals.Sample) -> Codes:
         exact = (bias + x * scale for x, scale in zip(sample, scales, strict=True))
-        a, b, c = (min(max(0, round(x)), circuit.CODES - 1) for x in exact)
+        a, b, c = (every[min(max(0, round(x)), circuit.CODES - 1)] for x in exact)
         return a, b, c
 
     samples = signals.sample(lambda t: emphasised(signal(t)), seconds, RATE_HZ, seed)

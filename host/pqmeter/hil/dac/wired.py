@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from pqmeter_firmware.settings.values import FIELDS
+
 from ... import records
 from ...devices.console import Console
 from ...devices.exchange import Exchange, Transport
 from ...errors import DeviceError
-from ...records import Reading
+from ...records import Reading, Record
 from ...scaling import Codes
 from ..cases.trial import Stimulus
 from ..route import MeterFault
@@ -26,7 +28,9 @@ class WiredLoop:
         self._meter, self._console, self._rig = meter, Console(meter), rig
         self._as_found = self._console.values("get")
         self._changed: dict[str, str] = {}
+        self._others: list[Record] = []
         self._in_demo = self._console.values("info").get("source") == "demo"
+        self.sample_rate_hz = self._console.sample_rate_hz()
         self.description, self.span_v = description, span_v
         self.full_scale_v = float(self._as_found["full_scale_v"])
 
@@ -38,6 +42,7 @@ class WiredLoop:
         self._rig.load(codes, silence)
         self._configure(stimulus, report_rate)
         readings = [self._quiet_reading()]
+        self._others = []
         told_s = self._meter.now_s()
         self._rig.play()
         delay_s = self._meter.now_s() - told_s
@@ -50,7 +55,7 @@ class WiredLoop:
                 topped_up_s = self._meter.now_s()
                 self._rig.top_up()
         self._rig.top_up()
-        return Response(readings, delay_s)
+        return Response(readings, delay_s, self._others)
 
     def close(self) -> None:
         """Puts the meter's settings back. None was saved, so a reset does that too."""
@@ -63,8 +68,18 @@ class WiredLoop:
     def _configure(self, stimulus: Stimulus, report_rate: int) -> None:
         if self._in_demo and not self._changed:
             self._console.ask("demo off")
+        named = {
+            f.name: f.show(stimulus.more[f.attribute])
+            for f in FIELDS
+            if f.attribute in stimulus.more
+        }
+        # The rig stands in the place of the anti-alias filter, but a converter keeps its own.
+        is_own = self._as_found["filter"] == "ads131m03"
         self._set(
-            {
+            {name: self._as_found[name] for name in self._changed}
+            | ({} if is_own else {"filter": "none"})
+            | named
+            | {
                 "format": "json",
                 "rate": str(report_rate),
                 "connection": "four-wire",
@@ -72,6 +87,8 @@ class WiredLoop:
                 "profile": stimulus.profile,
             }
         )
+        if stimulus.needs.flicker:
+            self._console.ask("demo off")  # which starts the meter's ten minutes again
         self._console.ask("resume")  # its answer also marks the end of what was printed before
         self._console.lines()
 
@@ -90,14 +107,16 @@ class WiredLoop:
 
     def _next_readings(self) -> list[Reading]:
         deadline = self._meter.now_s() + PATIENCE_S
-        while not (readings := list(_readings(self._console.lines()))):
+        while not (readings := list(self._readings())):
             if self._meter.now_s() > deadline:
                 self._console.answering = False
                 raise DeviceError("the meter stopped printing; was it unplugged, or reset?")
         return readings
 
-
-def _readings(lines: list[bytes]) -> Iterator[Reading]:
-    for line in lines:
-        with suppress(ValueError):  # a damaged line shows as a gap
-            yield from records.readings([line])
+    def _readings(self) -> Iterator[Reading]:
+        for line in self._console.lines():
+            with suppress(ValueError):  # a damaged line shows as a gap
+                if isinstance(record := records.parse(line), Reading):
+                    yield record
+                elif record:
+                    self._others.append(record)

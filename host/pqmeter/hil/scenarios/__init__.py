@@ -1,1 +1,1 @@
-"""A user's own checks, written in TOML. `quick/` holds those of the quick suite."""
+"""A user's own checks, written in TOML. Each folder holds those of a suite."""

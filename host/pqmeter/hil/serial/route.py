@@ -7,13 +7,12 @@ from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.links import frames
 from pqmeter_firmware.settings.values import Settings
 
-from ... import records
 from ...devices.console import Console
 from ...devices.direct import Direct
 from ...devices.exchange import Transport
 from ...devices.injection import Injector, Stream
-from ...scaling import quantise, settings_for
-from ..cases.trial import Stimulus, Trial
+from ...scaling import quantise
+from ..cases.trial import Stimulus, Trial, parsed
 from ..options import WITHOUT_PINS, Setup
 from ..route import MeterFault, Route
 from . import lockstep
@@ -34,13 +33,12 @@ class SerialRoute(Route):
         """A link is too slow for a reading at every sample. Where a case wants those, they are
         the reference's, once the meter has shown the same state and the same lines."""
         rate = stimulus.report_rate or self._setup.report_rate
-        settings = settings_for(stimulus.full_scale_v, stimulus.nominal_hz, rate)
-        settings = settings.replace(profile=stimulus.profile, engine=self._setup.engine)
+        settings = stimulus.settings(rate).replace(engine=self._setup.engine)
         codes = [quantise(sample, settings) for sample in stimulus.samples()]
         lines = list(self.compare(lambda: codes, settings))
         if stimulus.report_rate is None and rate != SAMPLE_RATE_HZ:
             lines = list(Direct(settings.replace(report_rate=SAMPLE_RATE_HZ), "json").feed(codes))
-        return Trial(stimulus, records.readings(lines))
+        return Trial(stimulus, parsed(lines))
 
     def compare(self, samples: Callable[[], Stream], settings: Settings) -> Iterator[bytes]:
         """The meter's lines, as JSON. Raises MeterFault where it parts from the reference."""

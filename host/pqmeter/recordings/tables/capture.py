@@ -7,7 +7,7 @@ from pqmeter_firmware.settings.values import Settings
 
 from ...errors import RecordingError
 
-VERSION = 1
+VERSION = 2  # the first had no sample rate among its settings: it was 2 kHz
 
 _FIRST_LINE = re.compile(r'"?# pqmeter capture (\d{1,9})\b(.*)')
 
@@ -16,10 +16,10 @@ def captured_settings(first_line: str) -> Settings | None:
     """None if the file is no capture."""
     if not (match := _FIRST_LINE.match(first_line)):
         return None
-    if int(match[1]) != VERSION:
+    if not 1 <= int(match[1]) <= VERSION:
         raise RecordingError(
-            f"it is a capture of version {match[1]}, and this pqmeter reads version {VERSION}; "
-            "upgrade pqmeter"
+            f"it is a capture of version {match[1]}, and this pqmeter reads up to version "
+            f"{VERSION}; upgrade pqmeter"
         )
     try:
         return Settings(**json.loads(match[2]))

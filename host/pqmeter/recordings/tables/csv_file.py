@@ -5,8 +5,6 @@ from itertools import chain, islice
 from math import isnan, nan
 from typing import IO
 
-from pqmeter_firmware.layout import SAMPLE_RATE_HZ
-
 from ...errors import RecordingError
 from .. import limits, units
 from ..decoding.text import line_blocks
@@ -47,7 +45,7 @@ def open_csv(stream: IO[bytes]) -> Source:
     notes: list[str] = []
     clock = Clock()
     if settings:
-        clock = Clock([Rate(SAMPLE_RATE_HZ)], [1])
+        clock = Clock([Rate(settings.sample_rate_hz)], [1])
     elif time and layout.kinds[time.number - 1] == TIME:
         clock = Clock((), [1], [3600, 43_200, 86_400])
     elif time and (tick_s := units.seconds(time.unit)):

@@ -1,9 +1,13 @@
-"""A recording's entries: what the meter makes of it, and then the samples around each event."""
+"""A recording's entries: what the meter makes of it, and then the samples around each event.
+
+Those are at 2 kHz, as a board's are.
+"""
 
 import json
 from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import Settings
@@ -33,7 +37,10 @@ class RecordingReader:
                 if isinstance(entry, Event):
                     events.append(entry)
         phases = len(self._waveform.recording.names)
-        yield from _excerpts(self._waveform.volts(), sorted(map(_window, events)), phases)
+        drawn = replace(
+            self._waveform, settings=self._settings.replace(sample_rate_hz=SAMPLE_RATE_HZ)
+        )
+        yield from _excerpts(drawn.volts(), sorted(map(_window, events)), phases)
 
 
 def _window(event: Event) -> tuple[int, int]:

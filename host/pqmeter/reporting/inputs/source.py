@@ -9,7 +9,6 @@ from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import Settings
 
 from ... import analysis, logs, streams
@@ -114,7 +113,7 @@ def _recording(
     options: analysis.FileOptions,
     adjust: Callable[[Settings], Settings],
 ) -> Source:
-    seconds = waveform.length / SAMPLE_RATE_HZ
+    seconds = waveform.length / waveform.settings.sample_rate_hz
     rate = next((rate for rate in _RATES if rate * seconds <= MOST_BUCKETS), _RATES[-1])
     reader = RecordingReader(waveform, adjust(waveform.settings).replace(report_rate=rate))
     recording = waveform.recording

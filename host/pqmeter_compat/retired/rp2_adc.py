@@ -1,9 +1,12 @@
-"""The RP2040's built-in converter."""
+"""The RP2040's built-in converter, read by the interrupt at 2 kHz."""
 
-from ..kernel.rings import Words
-from ..layout import RP2_EXTRA_STEPS, SAMPLE_MIN
-from .pacing import ticks_missed
-from .state import State, break_off, deliver
+from pqmeter_firmware.front_end.pacing import ticks_missed
+from pqmeter_firmware.front_end.rp2.adc import wide_halves
+from pqmeter_firmware.front_end.state import State, break_off, deliver
+from pqmeter_firmware.kernel.rings import Words
+from pqmeter_firmware.layout import RP2_EXTRA_STEPS, SAMPLE_MIN
+
+__all__ = ["mean", "put_converted", "wide_halves"]
 
 
 def put_converted(state: State, codes: Words, samples: Words) -> None:
@@ -24,8 +27,3 @@ def mean(first: int, second: int) -> int:
     """In units of the narrow codes. They overrun the full scale; RP2_GAIN allows for it."""
     halves = wide_halves(first) + wide_halves(second) - 8
     return (2 * (first + second) + RP2_EXTRA_STEPS * halves << 10) + SAMPLE_MIN
-
-
-def wide_halves(code: int) -> int:
-    """How many halves of the wide codes 512, 1536, 2560 and 3584 lie below this one's middle."""
-    return (code + 511 >> 10) + (code + 512 >> 10)
