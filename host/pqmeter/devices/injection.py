@@ -45,8 +45,11 @@ class Injector:
             self.exchange.identify()
         self._running, self._room, self._partial = True, 0, b""
         self._rate_hz = settings.sample_rate_hz
+        # A board has the same defaults, and little room for a long frame.
+        usual = Settings(1).as_dict() | {"full_scale_nv": None}
+        named = {name: v for name, v in settings.as_dict().items() if v != usual.get(name)}
         try:
-            self._ask(frames.BEGIN, f"{style} {json.dumps(settings.as_dict())}".encode())
+            self._ask(frames.BEGIN, f"{style} {json.dumps(named)}".encode())
         except RefusedError as refusal:
             is_crowded = settings.engine == "float" and "memory" in str(refusal)
             if self._rate_hz != SAMPLE_RATE_HZ and (is_crowded or ONLY_2_KHZ in str(refusal)):
