@@ -11,6 +11,8 @@ def most_cycles(code: Sequence[int]) -> int:
     for at in range(len(code)):
         if at in reached:
             for distance, cycles in _ways_on(code, at):
+                if distance <= 0:
+                    raise ValueError("it has a loop")
                 reached[at + distance] = max(reached.get(at + distance, 0), reached[at] + cycles)
     return reached[len(code)]
 

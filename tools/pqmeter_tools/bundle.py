@@ -29,7 +29,7 @@ PORTS = {
     "unix": ("x64", compiler.Viper64, compiler.RoundedDouble),
 }
 # A converter's modules go only to the boards that have it.
-CONVERTERS = ("ads131m03",)
+CONVERTERS = ("ads131m03", "esp32_adc", "rp2_adc")
 # A board loads these modules only for as long as it uses them.
 OVERLAYS = ("modbus", "view", "injection", "settings_file")
 

@@ -51,6 +51,7 @@ class Target:
     intrinsics: Intrinsics = ()
     has_floats = False
     keeps_loops = False  # whether a loop over `rounds` stays one
+    unrolled: tuple[str, ...] = ()  # entry points in which none does, even so
     shares_halves = True  # whether to keep `x >> 16` and its like for a later product
 
 
@@ -87,6 +88,7 @@ def _without_docstring(definition: ast.FunctionDef) -> list[ast.stmt]:
 class _Inliner:
     def __init__(self, function: FunctionType, target: Target) -> None:
         self.target = target
+        self.keeps_loops = target.keeps_loops and function.__name__ not in target.unrolled
         self.replacements: Names = dict(target.replacements)
         self.intrinsics: Names = dict(target.intrinsics)
         self.function = function  # the one being inlined
@@ -173,7 +175,7 @@ class _Inliner:
         steps = {after - before for before, after in itertools.pairwise(counts)}
         if len(steps) != 1 or 0 in steps:
             raise KernelSyntaxError(f"{self.function.__name__}: `rounds` must be evenly spaced")
-        if not self.target.keeps_loops:
+        if not self.keeps_loops:
             for self.names[counter] in counts:
                 self.run(statements)
             return

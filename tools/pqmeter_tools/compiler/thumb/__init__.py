@@ -21,6 +21,7 @@ class MachineCode:
 
 class Thumb(Viper32):
     folds = False
+    keeps_loops, unrolled = True, ("step",)  # there, cycles are dearer than bytes
     shares_halves = False  # splitting a word again costs no more than copying its half
 
     def state(self, words: int) -> str:

@@ -84,12 +84,7 @@ class Literal:
     size = 5  # in halfwords
 
 
-@dataclass
-class JumpBack:
-    label: Label
-
-
-Item = int | Jump | JumpBack | Literal | Label
+Item = int | Jump | Literal | Label
 
 
 def constant(register: int, value: int) -> list[Item]:
@@ -124,10 +119,8 @@ def _encoded(item: Item, place: int, labels: Mapping[Label, int]) -> list[int]:
         case Label():
             return []
         case Jump(condition, label):
-            return _jump(condition, labels[label] - place - 2)
-        case JumpBack(label):
             distance = labels[label] - place - 2
-            return [0xF000 | distance >> 11 & 0x7FF, 0xF800 | distance & 0x7FF]
+            return _jump(condition, distance if label.starts_loop else max(distance, -1))
         case Literal(register, word):
             odd = place % 2
             data = [0] * odd + [word & 0xFFFF, word >> 16] + [0] * (1 - odd)
@@ -136,12 +129,12 @@ def _encoded(item: Item, place: int, labels: Mapping[Label, int]) -> list[int]:
 
 
 def _jump(condition: str, distance: int) -> list[int]:
-    """Forwards, in halfwords from the second one after the jump's first."""
+    """In halfwords from the second one after the jump's first."""
     if condition == "always":
-        if distance < 1024:
+        if -1024 <= distance < 1024:
             return [0xE000 | distance & 0x7FF]
-        return [0xF000 | distance >> 11, 0xF800 | distance & 0x7FF]
-    if distance < 128:
+        return [0xF000 | distance >> 11 & 0x7FF, 0xF800 | distance & 0x7FF]
+    if -128 <= distance < 128:
         return [0xD000 | CONDITIONS[condition] << 8 | distance & 0xFF]
     far = _jump("always", distance - 1)
     return [*_jump(OPPOSITE[condition], len(far) - 1), *far]

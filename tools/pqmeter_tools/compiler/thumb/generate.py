@@ -17,7 +17,6 @@ from .encoding import (
     OPPOSITE,
     PAUSE,
     Item,
-    JumpBack,
     Literal,
     constant,
     pair,
@@ -32,7 +31,7 @@ SETTING_FLAGS = (*COMMUTING, "adds", "subs", "negs", "lsls", "lsrs", "asrs", "ad
 BY_SIGN = {"eq": "eq", "ne": "ne", "lt": "mi", "ge": "pl"}  # against zero, with no `cmp`
 
 
-class Generator(generate.Generator[int | Literal | JumpBack]):
+class Generator(generate.Generator[int | Literal]):
     opposite = OPPOSITE
 
     def __init__(self, arguments: list[Variable | None], steps: list[Step]) -> None:

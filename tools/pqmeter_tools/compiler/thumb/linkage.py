@@ -7,7 +7,6 @@ from .encoding import (
     MASK_INTERRUPTS,
     SP,
     Item,
-    JumpBack,
     constant,
     move_stack,
     pair,
@@ -54,13 +53,13 @@ def _divider() -> Wrapping:
 
 def _loop(function: Function) -> Wrapping:
     """Each pass finds the arguments in their registers, and the count in the next."""
-    counter, top, done = len(function.arguments()), Label(), Label()
+    counter, top = len(function.arguments()), Label(starts_loop=True)
     has_state = any(isinstance(p, Buffer) and p.is_state for p in function.parameters)
     if counter > MOST_REGISTER_ARGUMENTS - has_state:
         raise KernelSyntaxError(f"{function.name}: too many arguments for a loop")
     kept = range(counter + 1)
     again: list[Item] = [pop(kept), with_byte("adds", counter, 1), *constant(7, function.passes)]
-    again += [pair("cmp", counter, 7), Jump("eq", done), JumpBack(top), done]
+    again += [pair("cmp", counter, 7), Jump("ne", top)]
     return [with_byte("movs", counter, 0), top, push(kept)], again
 
 
