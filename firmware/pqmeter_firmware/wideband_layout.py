@@ -1,13 +1,13 @@
 """Like layout.py, for a meter that samples at 8 kHz: the words of its wideband array."""
 
-from .layout import DATA, RING_HEADER, RING_SLOTS, SAMPLE_RATE_HZ, SAMPLE_WORDS, SUM_WORDS
+from .layout import DATA, RING_HEADER, SAMPLE_RATE_HZ, SAMPLE_WORDS, SUM_WORDS
 
 DECIMATION = 4
 WIDE_RATE_HZ = DECIMATION * SAMPLE_RATE_HZ
 WIDE_PERIOD_US = 1_000_000 // WIDE_RATE_HZ
 REACH = 15  # samples that the decimating filter takes on each side
 
-# The places of a phase's subgroups among a window's values, and of their rows in SUMS.
+# The places of a phase's subgroups among a window's values.
 HIGHEST_WIDE_ORDER = 50
 WIDE_ORDERS = HIGHEST_WIDE_ORDER - 1  # from the second
 THD_ORDERS = 39  # to the 40th
@@ -20,10 +20,13 @@ POINTS = 2048  # a window is resampled to so many
 STAGES = 5  # of the radix-4 transform, which takes the points in pairs
 FADE_POINTS = POINTS // 8
 LINES = 640  # to 3 kHz, even at 47 Hz
+HIGHEST_HZ = 3500  # any nearer to half the rate, and a tone blurs with its own image
 DROOP_STEP_HZ = 125
+DROOP_STEPS = HIGHEST_HZ // DROOP_STEP_HZ + 2
 
-# The array opens with a sample ring, through which the decimator feeds the kernel.
-CENTRE = RING_HEADER + RING_SLOTS * SAMPLE_WORDS  # the slot that is next under the filter's middle
+# The array opens with one slot of a sample ring, through which the decimator feeds the kernel.
+UNTAPPED = RING_HEADER + SAMPLE_WORDS  # whether that sample is new to a capture
+CENTRE = UNTAPPED + 1  # the slot that is next under the filter's middle
 SCANNED = CENTRE + 1  # the first slot that has not been searched for a gap
 DUE = CENTRE + 2  # samples before the next that becomes an output
 MISSED = CENTRE + 3  # outputs that gaps have taken since the last
@@ -33,11 +36,12 @@ SQUARE_SUMS = CENTRE + 5  # six, of the same samples
 FIRST_SLOT, WINDOW_LENGTH, FADED, SCALE, CYCLES, LAST_LINE, FIRST_SIGNALLING = range(
     SQUARE_SUMS + 6, SQUARE_SUMS + 13
 )
-SUMS = FIRST_SIGNALLING + 1  # a row for each subgroup, and one for THD
-DISTORTION = SUMS + SUBGROUPS * SUM_WORDS
-DROOPS = DISTORTION + SUM_WORDS  # what undoes it, at each step from DC to half the rate
-QUARTER_WAVE = DROOPS + WIDE_RATE_HZ // 2 // DROOP_STEP_HZ + 1  # cosines
-WORK = QUARTER_WAVE + POINTS // 4 + 1
+GROUP_SUM, THD_SUM, SIGNALLING_SUM = range(
+    FIRST_SIGNALLING + 1, FIRST_SIGNALLING + 1 + 3 * SUM_WORDS, SUM_WORDS
+)
+DROOPS = SIGNALLING_SUM + SUM_WORDS  # the gains that undo it, from DC, two in a word
+QUARTER_WAVE = DROOPS + DROOP_STEPS // 2  # cosines, two in a word
+WORK = QUARTER_WAVE + POINTS // 8 + 1
 # The latest levels of each phase, two in a word. The kernel's nth sample has four slots from 4 n.
 HISTORY = WORK + POINTS
 HISTORY_SLOTS = 3072

@@ -11,7 +11,7 @@ from support.running import losses, readings_until, wait_for
 def test_it_reads_right_and_bridges_a_damaged_frame(pico_ads):
     pico_ads.uart.write(b"format json\r")
     steady = readings_until(pico_ads, pico_ads.uart, 0.2)[-1]
-    assert pico_ads.ads131m03.registers[CLOCK] == 0x0712
+    assert pico_ads.ads131m03.registers[CLOCK] == 0x070A
     assert steady.frequency_hz == pytest.approx(bench.GRID.frequency_hz, abs=0.001)
     assert (steady.v_pos, steady.v_neg, steady.v_zero) == pytest.approx((0.7, 0.05, 0.02), abs=5e-5)
 

@@ -30,7 +30,7 @@ def test_saving_is_flagged_and_outlasts_a_dead_interrupt_that_the_watchdog_ends(
         console.ask(command)
     pico.uart.write(b"save\r")  # the console would swallow a reading that came with its answer
     wait_for(pico, pico.uart, b"samples_lost")
-    assert losses(pico.uart)["lost_samples"] >= 2000 * ERASE_S
+    assert losses(pico.uart)["lost_samples"] >= 8000 * ERASE_S
 
     pico.run(0.01)  # to the end of the turn that answered, which is a long one
     assert watchdog_left_s(pico) > WATCHDOG_S - 0.05

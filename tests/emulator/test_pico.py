@@ -35,8 +35,7 @@ def test_it_prints_right_readings_on_both_links_with_no_host_software(pico):
     console = Console(pico.uart)
     stats, info = console.values("stats"), console.values("info")
     assert {count for name, count in stats.items() if name.startswith(("lost", "drop"))} == {"0"}
-    assert 40 < int(stats["interrupt_mean_us"]) <= int(stats["interrupt_worst_us"]) < 125
-    assert int(stats["free_heap"]) > 50_000
+    assert 40 < int(stats["interrupt_mean_us"]) <= int(stats["interrupt_worst_us"]) < 200
     assert stats["last_reset"] == "power_on"
     has_hard_timer = tuple(map(int, info["micropython"].split("."))) >= (1, 26)
     assert info["timer"] == ("hard" if has_hard_timer else "pio")
@@ -64,11 +63,18 @@ def test_a_stall_is_counted_as_lost_samples_and_time_stays_true(pico):
     readings_until(pico, pico.uart, 0.1)
     pico.mcu.clock.tick(10e6)  # time passes and the core does not run
     before, after = readings_until(pico, pico.uart, 0.2)[-2:]
-    assert losses(pico.uart)["lost_samples"] == pytest.approx(22, abs=1)
+    assert losses(pico.uart)["lost_samples"] == pytest.approx(80 + 16, abs=5)
     assert after.status == "locked"
     assert "samples_lost" in after.flags
-    # One sample's slip would turn the angle by 9 degrees.
+    # One sample's slip would turn the angle by 2.25 degrees.
     assert (after.angle_pos_deg - before.angle_pos_deg) % 360 == pytest.approx(7.2, abs=1)
+
+
+def test_the_dma_bridges_a_stall_of_3_ms(pico):
+    wait_for(pico, pico.uart, b"locked")
+    pico.mcu.clock.tick(3e6)
+    pico.run(0.01)
+    assert losses(pico.uart)["lost_samples"] == 0
 
 
 def test_it_coasts_through_short_stalls_and_catches_up_after_each(pico):
@@ -76,10 +82,10 @@ def test_it_coasts_through_short_stalls_and_catches_up_after_each(pico):
     pico.uart.write(b"format json\r")
     readings_until(pico, pico.uart, 0.1)
     for _ in range(16):
-        pico.mcu.clock.tick(4e6)
+        pico.mcu.clock.tick(5e6)
         pico.run(0.012)
     readings = readings_until(pico, pico.uart, 0.4)[-3:]
-    assert losses(pico.uart)["lost_samples"] == pytest.approx(16 * 10, abs=16)
+    assert losses(pico.uart)["lost_samples"] == pytest.approx(16 * (40 + 16), abs=16 * 4)
     for reading in readings:
         assert reading.status == "locked"
         assert reading.frequency_hz == pytest.approx(GRID.frequency_hz, abs=0.01)

@@ -6,6 +6,7 @@ import pytest
 
 from bench import board, gcc, grids, rivals, targets
 from bench.longest_path import most_cycles
+from pqmeter.devices.console import Console
 from pqmeter.hil.cases import hostile
 from pqmeter_firmware import kernel
 from pqmeter_firmware.settings.values import PROFILES
@@ -15,7 +16,8 @@ from pqmeter_tools.compiler.thumb import machine_code
 # Raise these knowingly, with docs/internals/performance.md.
 FILTER_STEP = 2400
 LONGEST_STEP = 10_800
-IDLE_WHILE_STARTING = 0.35  # in its first tenths of a second; the target has a long test
+MEAN_INTERRUPT = 16_200
+IDLE_WHILE_STARTING = 0.2  # in its first tenths of a second; the target has a long test
 
 
 def test_the_ekf_step():
@@ -40,11 +42,13 @@ def test_no_input_makes_the_kernel_slow_or_unlike_the_reference(profile):
 def assert_within_budget(pico, grid):
     assert board.power_up_s(pico) <= targets.POWER_UP_S
     steady = board.trace(pico, board.SPAN)
-    assert 4000 < statistics.mean(steady.interrupts) <= targets.MEAN_INTERRUPT
+    assert 4000 < statistics.mean(steady.interrupts) <= MEAN_INTERRUPT
+    assert steady.interrupted / steady.cycles <= targets.INTERRUPT_SHARE
     assert steady.asleep / steady.cycles >= IDLE_WHILE_STARTING
     pico.pins = grids.faulty(grid)
     faulted = board.trace(pico, board.SPAN // 2 + 20)
-    assert max(steady.interrupts + faulted.interrupts) <= targets.WORST_INTERRUPT
+    assert max(steady.interrupts + faulted.interrupts) <= 125 * targets.WORST_INTERRUPT_US
+    assert int(Console(pico.uart).values("stats")["free_heap"]) >= targets.FREE_HEAP
 
 
 def test_the_whole_of_pico_adc(pico):

@@ -7,6 +7,7 @@ import pytest
 
 from bench.bare import POP, PUSH, RETURN, STACK_TOP, BareCore
 from bench.longest_path import most_cycles
+from pqmeter_firmware.kernel.fixed import loop, rounds
 from pqmeter_tools.compiler import Checked, KernelSyntaxError, Thumb, Wide, flat, load, translate
 from pqmeter_tools.compiler.state import state_size
 from pqmeter_tools.compiler.thumb import divider, machine_code
@@ -65,6 +66,32 @@ def swollen(words: list):
 def installed(core, function):
     kernel = type("kernel", (), {"State": State, "entry": function})
     return core.install(flat(kernel, "entry", Thumb()))
+
+
+def looping(words: list, x: int):
+    for n in loop(5):
+        a, b = x, n
+        for step in rounds(range(9, 0, -3)):
+            for m in rounds(range(2)):
+                a, b = b + (step if words[n + m] > a else -m), a // 3
+        for k in range(70):  # so long that the jump back is a far one
+            words[10 + k] += a ^ b + k
+        words[n + 1] = a
+
+
+def test_loops_stay_loops_in_every_dialect():
+    kernel, core = type("kernel", (), {"__all__": ["looping"], "looping": looping}), BareCore()
+    start = [random.Random(n).randint(-99, 99) for n in range(80)]
+    wanted, words = list(start), core.place(array("i", start).tobytes())
+    looping(wanted, 41)
+    function = flat(kernel, "looping", Thumb())
+    core.call(core.install(function), words, 41)
+    assert core.words(words, 80) == wanted
+    with pytest.raises(ValueError, match="has a loop"):
+        most_cycles(machine_code(function).halfwords)
+    for dialect in Checked(), Wide():
+        load(translate(kernel, dialect)).looping(copy := list(start), 41)
+        assert copy == wanted
 
 
 @pytest.mark.parametrize("masked", [False, True])

@@ -26,6 +26,7 @@ class Trace:
 class Survey:
     power_up_s: float
     free_heap: int
+    lost_samples: int
     traces: dict[tuple[str, str], Trace]  # by profile and signal
 
 
@@ -61,18 +62,27 @@ def power_up_s(pico: EmulatedPico) -> float:
     return pico.now_s()
 
 
+def switch_everything_on(console: Console) -> None:
+    """The rest is on by default. The meter starts again."""
+    console.ask("set signalling_hz 216.67")
+
+
 def survey(board: str, viper: bool) -> Survey:
     """Viper, being only for comparison, gets the first profile and the first signal alone."""
     pico = EmulatedPico(steady(GRIDS[board]), build_image(board, viper=viper), board)
     locked_s, console = power_up_s(pico), Console(pico.uart)
+    switch_everything_on(console)
     traces: dict[tuple[str, str], Trace] = {}
+    stats = []
     for profile in PROFILES[: 1 if viper else None]:
         pico.pins = steady(GRIDS[board])
         if profile != PROFILES[0]:
             console.ask(f"set profile {profile}")
-        pico.run(0.3)
+        pico.run(0.45)
         for name in list(SIGNALS)[: 1 if viper else None]:
             pico.pins = SIGNALS[name](GRIDS[board])
             is_headline = not traces and not viper
             traces[profile, name] = trace(pico, SPAN * (5 if is_headline else 1))
-    return Survey(locked_s, int(console.values("stats")["free_heap"]), traces)
+        stats.append(console.values("stats"))
+    free_heap = min(int(each["free_heap"]) for each in stats)
+    return Survey(locked_s, free_heap, sum(int(each["lost_samples"]) for each in stats), traces)

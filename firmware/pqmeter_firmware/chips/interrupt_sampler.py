@@ -9,7 +9,7 @@ import micropython
 from uctypes import addressof
 
 from .. import front_end, heap
-from ..layout import AGAIN, HEAD, NOW_US, RING_MASK, TAIL, TICKS_MASK
+from ..layout import AGAIN, HEAD, NOW_US, RING_MASK, SAMPLE_RATE_HZ, TAIL, TICKS_MASK
 from ..measuring.meter import Meter
 from ..measuring.sampler import INJECTED, INPUTS, Sampler
 from ..settings.board import Setup
@@ -27,9 +27,9 @@ if TYPE_CHECKING:
 
 
 if sys.platform == "esp32":
-    _PUT_DEMO, _COPY = front_end.put_demo, front_end.tap_sample
+    _PUT_DEMO, _TAPS = front_end.put_demo, (front_end.tap_sample, front_end.tap_sample)
 else:
-    _PUT_DEMO, _COPY = front_end.put_wide_demo, front_end.tap_samples
+    _PUT_DEMO, _TAPS = front_end.put_wide_demo, (front_end.tap_samples, front_end.tap_decimated)
 
 # The stages of the interrupt.
 _READ = 1
@@ -37,11 +37,12 @@ _PUT = 2
 _TAP = 4
 _STEP = 8
 _DECIMATE = 16
-_TAP_STEPS = 32  # the samples that the kernel takes, at 2 kHz
+_TAP_DECIMATED = 32
 
 # Some items of its job.
 _STAGES = 0
 _TAP_ARRAY = 1
+_TAP_FUNCTION = 4
 _STEP_FUNCTION = 6
 
 # The words of its timing.
@@ -97,9 +98,10 @@ class InterruptSampler(Sampler):
 
     def tap(self, tap: "array[int] | None", is_wide: bool = False) -> None:
         job = self._job
-        job[_STAGES] &= ~(_TAP | _TAP_STEPS)  # so that no interrupt meets a stage with no array
-        job[_TAP_ARRAY] = tap
-        job[_STAGES] |= (_TAP if is_wide else _TAP_STEPS) * bool(tap)
+        job[_STAGES] &= ~(_TAP | _TAP_DECIMATED)  # so that no interrupt meets a stage with no array
+        is_decimated = self.rate_hz > SAMPLE_RATE_HZ and not is_wide
+        job[_TAP_ARRAY], job[_TAP_FUNCTION] = tap, _TAPS[is_decimated]
+        job[_STAGES] |= (_TAP_DECIMATED if is_decimated else _TAP) * bool(tap)
 
     def release(self) -> None:
         self._stop()
@@ -148,10 +150,10 @@ class InterruptSampler(Sampler):
         if not isinstance(meter.state, list):  # a list holds Python's floats, which allocate
             stages, state = stages | _STEP | _DECIMATE * bool(meter.decimator), meter.state
         decimate = meter.decimator and meter.decimator.decimate
-        functions = [converter.read, converter.put, _COPY, decimate, meter.engine.step]
+        functions = [converter.read, converter.put, None, decimate, meter.engine.step]
         arrays: object = (self._timing, converter.words, self._front, meter.samples, meter.steps)
         arrays += (state, meter.memory, meter.snapshots)
-        return [stages, None] + functions + [addressof(each) for each in arrays]
+        return [stages, None] + functions + [[addressof(each) for each in arrays]]
 
 
 def _handler_for(job: "list[object]") -> "Handler":
@@ -160,23 +162,8 @@ def _handler_for(job: "list[object]") -> "Handler":
     @micropython.viper
     def interrupt(_: object) -> object:
         """Must not allocate: no float, no new bound method, no integer beyond 30 bits."""
-        (
-            wanted,
-            tap,
-            read,
-            put,
-            copy,
-            decimate,
-            step,
-            times,
-            data,
-            front,
-            samples,
-            steps,
-            state,
-            memory,
-            out,
-        ) = job
+        wanted, tap, read, put, copy, decimate, step, addresses = job
+        times, data, front, samples, steps, state, memory, out = addresses
         stages = int(wanted)
         timing = ptr32(int(times))
         words = ptr32(int(data))
@@ -194,13 +181,13 @@ def _handler_for(job: "list[object]") -> "Handler":
             for _turn in range(2 if stages & _PUT else 1):
                 if stages & _DECIMATE:
                     decimate(steps, samples, memory, 0)
+                if stages & _TAP_DECIMATED:
+                    copy(steps, tap)
                 if stages & _STEP:
                     step(state, memory, steps, out)
                 # Standing in for lost samples leaves the meter behind its converter.
                 if ring[HEAD] - ring[TAIL] & RING_MASK <= (_HELD if stages & _DECIMATE else 0):
                     break
-            if stages & _TAP_STEPS:
-                copy(steps, tap)
             now = ptr32(clock)[0] & TICKS_MASK if clock else int(ticks_us())  # type: ignore
             if words[AGAIN] == 0:
                 break

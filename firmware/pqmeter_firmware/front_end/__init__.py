@@ -10,7 +10,7 @@ from .demo import put_demo
 from .esp32_adc import note_readings, put_interpolated
 from .rp2.adc import put_conversions
 from .rp2.ads131m03 import put_frames, wait_for_frames
-from .rp2.fours import put_wide_demo, tap_samples
+from .rp2.fours import put_wide_demo, tap_decimated, tap_samples
 from .state import State, start
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "put_interpolated",
     "put_wide_demo",
     "start",
+    "tap_decimated",
     "tap_sample",
     "tap_samples",
     "wait_for_converter",

@@ -16,18 +16,17 @@ from ..layout import (
     SERIAL,
     SERIALS,
     THD,
-    UNKNOWN,
     WEAKEST_RMS,
 )
 from ..settings.values import FILTERS, Settings
 from ..wideband_layout import (
     CYCLES,
     DECIMATION,
-    DISTORTION,
     FADE_POINTS,
     FADED,
     FIRST_SIGNALLING,
     FIRST_SLOT,
+    HIGHEST_HZ,
     HIGHEST_WIDE_ORDER,
     HISTORY_SLOTS,
     LAST_LINE,
@@ -36,14 +35,15 @@ from ..wideband_layout import (
     SCALE,
     SIGNALLING,
     SIGNALLING_LINES,
+    SIGNALLING_SUM,
     STAGES,
     SUBGROUPS,
+    THD_SUM,
     WINDOW_LENGTH,
 )
 from .half_cycles import HalfCycle
 from .units import Units, factor
 
-_HIGHEST_HZ = 3500  # any nearer to half the rate, and a tone blurs with its own image
 _LONGEST = 525 << LENGTH_BITS  # the history has room for this, and for all that an injection lags
 # Over the fundamental's RMS, this takes a line to thousandths of a percent, in Q22.
 _TO_PERCENT = 772_349_167  # 1e5 2**22 (2**5 / sqrt 2) / (12 x 1024)
@@ -57,7 +57,7 @@ class Subgroups:
     ) -> None:
         self._units, self._wide, self._memory = units, wide, memory
         self._phases = settings.phases()
-        highest_hz = min(settings.bandwidth_hz or _HIGHEST_HZ, _HIGHEST_HZ)
+        highest_hz = min(settings.bandwidth_hz or HIGHEST_HZ, HIGHEST_HZ)
         signalling_chz = settings.signalling_chz * (settings.signalling_chz <= 100 * highest_hz)
         # Times a window's length, each is a place among its lines.
         self._highest = factor(highest_hz, SAMPLE_RATE_HZ << LENGTH_BITS)
@@ -112,12 +112,14 @@ class Subgroups:
         return self._units.scaled(self._units.scaled(arch, arch), 4 * _SCALLOP)
 
     def _transform(self, phase: int, values: "array[int]", boost: int) -> None:
-        wide, at = self._wide, HARMONICS + phase * SUBGROUPS + SIGNALLING
+        first = HARMONICS + phase * SUBGROUPS
         for stage in range(STAGES):
-            wideband.butterflies(wide, stage)
-        wideband.add_lines(wide)
-        wideband.take_subgroups(wide, values, phase)
-        kernel.take_root(wide, DISTORTION, 1)
-        values[THD + phase] = min(wide[DISTORTION + HIGH], HIGHEST_RATIO)
-        if values[at] != UNKNOWN:
-            values[at] = min(values[at] + self._units.scaled(values[at], boost), HIGHEST_RATIO)
+            wideband.butterflies(self._wide, stage)
+        wideband.gather(self._wide, values, first)
+        values[THD + phase] = self._root(THD_SUM, 0)
+        values[first + SIGNALLING] = self._root(SIGNALLING_SUM, boost)
+
+    def _root(self, row: int, boost: int) -> int:
+        kernel.take_root(self._wide, row, 1)
+        root = self._wide[row + HIGH]
+        return min(root + self._units.scaled(root, boost), HIGHEST_RATIO)  # UNKNOWN stays so

@@ -6,16 +6,15 @@ wideband_layout.py describes. Only `decimate` runs in the interrupt. An ESP32 ha
 
 from .decimator import decimate
 from .droop import write_droops
-from .subgroups import add_lines, add_subgroups, take_subgroups
+from .subgroups import add_subgroups, gather
 from .transform import butterflies, resample, write_cosines
 
 __all__ = [
-    "add_lines",
     "add_subgroups",
     "butterflies",
     "decimate",
+    "gather",
     "resample",
-    "take_subgroups",
     "write_cosines",
     "write_droops",
 ]

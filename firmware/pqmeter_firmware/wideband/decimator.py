@@ -5,9 +5,9 @@ very instant of an input, and no delay is left to allow for. Beside a gap or an 
 filter would lack samples, that input passes as it is.
 """
 
-from ..kernel.fixed import SHORT_ONE, absolute, at_most, clamp, loop, short_products
+from ..kernel.fixed import SHORT_ONE, absolute, at_most, clamp, loop, rounds, short_products
 from ..kernel.quality.half_cycles import Three, level, squares_of
-from ..kernel.rings import Words, push
+from ..kernel.rings import Words
 from ..layout import (
     BRIDGED,
     CLIPPED,
@@ -36,13 +36,14 @@ from ..wideband_layout import (
     REACH,
     SCANNED,
     SQUARE_SUMS,
+    UNTAPPED,
 )
+from . import halfwords
 
 # Q15, outwards from the middle. A minimax design: within 0.13 % to 550 Hz and 58 dB down from
 # 1450 Hz; within 2e-6 at the fundamental, and 87 dB down at all that would alias onto it.
 MIDDLE_TAP = SHORT_ONE // DECIMATION
 TAPS = (7309, 5002, 2237, 0, -1144, -1187, -626, 0, 339, 338, 159, 0, -64, -57, -18)
-PHASES = (0, 1, 2)
 
 
 def decimate(wide: Words, samples: Words, memory: Words, ended: int) -> None:
@@ -85,7 +86,7 @@ def skip(wide: Words, lost: int) -> None:
 
 def take(wide: Words, samples: Words, memory: Words, centre: int, in_a_row: int) -> None:
     at, due = place(centre), wide[DUE]
-    a, b, c = sample = samples[at], samples[at + 1], samples[at + 2]
+    a, b, c = samples[at], samples[at + 1], samples[at + 2]
     if absolute(a) >= RAIL or absolute(b) >= RAIL or absolute(c) >= RAIL:
         wide[FAULTS] |= CLIPPED
     if samples[at + 3] != 0:
@@ -97,32 +98,29 @@ def take(wide: Words, samples: Words, memory: Words, centre: int, in_a_row: int)
     wide[DUE] = (due - 1) % DECIMATION
     if due == 0:
         is_filtered = 1 if in_a_row > 2 * REACH else 0
-        put_out(
-            wide, memory, filtered(samples, centre) if is_filtered == 1 else sample, is_filtered
-        )
+        for phase in rounds(range(3)):
+            unfiltered = samples[at + phase]
+            wide[RING_HEADER + phase] = (
+                filtered(samples, centre, phase) if is_filtered == 1 else unfiltered
+            )
+        put_out(wide, memory, is_filtered)
 
 
 def remember(wide: Words, slot: int, levels: Three) -> None:
     for phase, value in enumerate(levels):
-        at = (slot >> 1) + (HISTORY + phase * HISTORY_SLOTS // 2)
-        wide[at] = value & 0xFFFF if slot & 1 == 0 else wide[at] & 0xFFFF | value << 16
+        halfwords.append(wide, HISTORY + phase * HISTORY_SLOTS // 2, slot, value)
 
 
-def filtered(samples: Words, centre: int) -> Three:
-    pairs: tuple[tuple[int, int, int], ...] = ()
+def filtered(samples: Words, centre: int, phase: int) -> int:
+    terms: tuple[tuple[int, int], ...] = ((samples[place(centre) + phase], MIDDLE_TAP),)
     for distance, tap in enumerate(TAPS, 1):
         if tap != 0:
-            pairs = *pairs, (place(centre - distance), place(centre + distance), tap)
-    outputs: tuple[int, ...] = ()
-    for phase in PHASES:
-        terms: tuple[tuple[int, int], ...] = ((samples[place(centre) + phase], MIDDLE_TAP),)
-        for before, after, tap in pairs:
+            before, after = place(centre - distance), place(centre + distance)
             terms = *terms, (samples[before + phase] + samples[after + phase], tap)
-        outputs = *outputs, clamp(short_products(terms), SAMPLE_MAX)
-    return outputs  # type: ignore[return-value]
+    return clamp(short_products(terms), SAMPLE_MAX)
 
 
-def put_out(wide: Words, memory: Words, sample: Three, is_filtered: int) -> None:
+def put_out(wide: Words, memory: Words, is_filtered: int) -> None:
     """The mean squares go beside it, since a true RMS counts what the filter has taken out."""
     faults, missed = wide[FAULTS], wide[MISSED]
     memory[WIDE_FLAGS], memory[WIDE_SQUARES_KNOWN] = faults & CLIPPED, is_filtered
@@ -130,7 +128,9 @@ def put_out(wide: Words, memory: Words, sample: Three, is_filtered: int) -> None
         memory[WIDE_SQUARES + n] = (wide[SQUARE_SUMS + n] + DECIMATION // 2) // DECIMATION
     forget_squares(wide)
     wide[FAULTS] = wide[MISSED] = 0
-    push(wide, (*sample, BRIDGED if missed == 0 and faults & SAMPLES_LOST != 0 else missed))
+    wide[RING_HEADER + 3] = BRIDGED if missed == 0 and faults & SAMPLES_LOST != 0 else missed
+    wide[UNTAPPED] = wide[HEAD] = 1
+    wide[TAIL] = 0  # so the ring never needs another slot
 
 
 def forget_squares(wide: Words) -> None:

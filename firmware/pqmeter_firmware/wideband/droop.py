@@ -4,9 +4,10 @@ from math import pi, sin, sqrt, tau
 
 from ..kernel.fixed import SHORT_BITS, mul_short
 from ..kernel.rings import Words
-from ..wideband_layout import DROOP_STEP_HZ, DROOPS, WIDE_RATE_HZ
+from ..wideband_layout import DROOP_STEP_HZ, DROOP_STEPS, DROOPS, WIDE_RATE_HZ
+from . import halfwords
 
-GAIN_BITS = 16
+TABLE_BITS, GAIN_BITS = 9, 16
 STEP_BITS = 16  # a frequency counts this fraction of DROOP_STEP_HZ
 
 
@@ -31,8 +32,8 @@ def _ads131m03(hz: float) -> float:
 # In the order of the setting's choices. The cubic spline is four averages.
 GAINS = tuple(
     tuple(
-        round(2**GAIN_BITS / left(hz) / _averaged(hz) ** 4)
-        for hz in range(0, WIDE_RATE_HZ // 2 + 1, DROOP_STEP_HZ)
+        round(2**TABLE_BITS / left(hz) / _averaged(hz) ** 4)
+        for hz in range(0, DROOP_STEPS * DROOP_STEP_HZ, DROOP_STEP_HZ)
     )
     for left in (
         lambda hz: 1,
@@ -46,12 +47,13 @@ GAINS = tuple(
 def write_droops(wide: Words, choice: int) -> None:
     for number, gains in enumerate(GAINS):
         if choice == number:
-            for n, gain in enumerate(gains):
-                wide[DROOPS + n] = gain
+            for n in range(DROOP_STEPS // 2):
+                wide[DROOPS + n] = gains[2 * n] | gains[2 * n + 1] << 16
 
 
 def undone(wide: Words, frequency: int) -> int:
     """The gain that a tone needs."""
-    at = DROOPS + (frequency >> STEP_BITS)
+    below = halfwords.read(wide, DROOPS, frequency >> STEP_BITS) << GAIN_BITS - TABLE_BITS
+    above = halfwords.read(wide, DROOPS, (frequency >> STEP_BITS) + 1) << GAIN_BITS - TABLE_BITS
     between = (frequency & (1 << STEP_BITS) - 1) >> STEP_BITS - SHORT_BITS
-    return wide[at] + mul_short(wide[at + 1] - wide[at], between)
+    return below + mul_short(above - below, between)

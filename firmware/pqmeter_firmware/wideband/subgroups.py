@@ -10,17 +10,17 @@ from ..kernel.rings import Words
 from ..layout import COUNT_MAX, HARMONICS, HIGH, HIGHEST_RATIO, SUM_WORDS
 from ..wideband_layout import (
     CYCLES,
-    DISTORTION,
     FIRST_SIGNALLING,
+    GROUP_SUM,
     INTERHARMONICS,
     LAST_LINE,
     LINES,
     SCALE,
-    SIGNALLING,
     SIGNALLING_LINES,
+    SIGNALLING_SUM,
     SUBGROUPS,
-    SUMS,
     THD_ORDERS,
+    THD_SUM,
     WINDOW_LENGTH,
 )
 from . import droop
@@ -30,11 +30,12 @@ SCALE_BITS = 22
 FINER_BITS = 2  # until the droop is undone
 
 
-def add_lines(wide: Words) -> None:
+def gather(wide: Words, values: Words, first: int) -> None:
+    """Into a window's values, from this place. THD and the signalling level are left as sums."""
     for k in loop(LINES):
         order, rest = (k + 1) // wide[CYCLES], (k + 1) % wide[CYCLES]
-        row = order - 2 if rest < 3 else INTERHARMONICS + order
-        is_grouped = row >= 0 and k <= wide[LAST_LINE]
+        place = order - 2 if rest < 3 else INTERHARMONICS + order
+        is_grouped = place >= 0 and k <= wide[LAST_LINE]
         offset = k - wide[FIRST_SIGNALLING]
         is_signalling = offset >= 0 and offset < SIGNALLING_LINES
         if is_grouped or is_signalling:
@@ -43,19 +44,18 @@ def add_lines(wide: Words) -> None:
                 size = mul(absolute(part), wide[SCALE], SCALE_BITS - FINER_BITS)
                 size = mul(at_most(size, 1 << 22), gain, droop.GAIN_BITS + FINER_BITS)
                 if is_grouped:
-                    add_square(wide, SUMS + row * SUM_WORDS, at_most(size, HIGHEST_RATIO))
+                    add_square(wide, GROUP_SUM, at_most(size, HIGHEST_RATIO))
                 if is_signalling:
-                    add_square(wide, SUMS + SIGNALLING * SUM_WORDS, at_most(size, HIGHEST_RATIO))
+                    add_square(wide, SIGNALLING_SUM, at_most(size, HIGHEST_RATIO))
+        if is_grouped and (rest == 2 or rest == wide[CYCLES] - 1):
+            close_group(wide, values, first, place)
 
 
-def take_subgroups(wide: Words, values: Words, phase: int) -> None:
-    """Into a window's values. The squares of those that THD counts are left in DISTORTION."""
-    for n in loop(SUBGROUPS):
-        row = SUMS + n * SUM_WORDS
-        take_root(wide, row, 1)
-        size = values[HARMONICS + phase * SUBGROUPS + n] = at_most(wide[row + HIGH], HIGHEST_RATIO)
-        if n < THD_ORDERS:
-            add_square(wide, DISTORTION, size)
+def close_group(wide: Words, values: Words, first: int, place: int) -> None:
+    take_root(wide, GROUP_SUM, 1)
+    size = values[first + place] = at_most(wide[GROUP_SUM + HIGH], HIGHEST_RATIO)
+    if place < THD_ORDERS:
+        add_square(wide, THD_SUM, size)
 
 
 def add_subgroups(table: Words, first_row: int, values: Words) -> None:

@@ -37,6 +37,7 @@ from ..wideband_layout import (
     WINDOW_LENGTH,
     WORK,
 )
+from . import halfwords
 
 PAIRS = POINTS // 2
 QUARTER = POINTS // 4
@@ -50,7 +51,7 @@ def write_cosines(wide: Words) -> None:
     """Q15. It turns a vector, which it keeps in the first words of the work."""
     for n in loop(QUARTER + 1):
         vector = (ONE // 2, 0) if n == 0 else (wide[WORK], wide[WORK + 1])
-        wide[QUARTER_WAVE + n] = shift_down(vector[0], UNIT_BITS - 1 - SHORT_BITS)
+        halfwords.append(wide, QUARTER_WAVE, n, shift_down(vector[0], UNIT_BITS - 1 - SHORT_BITS))
         wide[WORK], wide[WORK + 1] = cmul(vector, STEP, UNIT_BITS)
 
 
@@ -130,5 +131,8 @@ def quarter_back(z: Complex) -> Complex:
 def twiddle(wide: Words, angle: int) -> Complex:
     """exp(-2 pi j angle / POINTS) in Q15, for up to three quarters of a turn."""
     rest = angle & QUARTER - 1
-    z = wide[QUARTER_WAVE + rest], -wide[QUARTER_WAVE + QUARTER - rest]
+    z = (
+        halfwords.read(wide, QUARTER_WAVE, rest),
+        -halfwords.read(wide, QUARTER_WAVE, QUARTER - rest),
+    )
     return z if angle < QUARTER else quarter_back(z) if angle < 2 * QUARTER else (-z[0], -z[1])

@@ -1,9 +1,9 @@
-"""The built-in signal and the tap, for an interrupt that brings four samples."""
+"""The built-in signal and the taps, for an interrupt that brings four samples."""
 
 from ...kernel.fixed import loop
 from ...kernel.rings import Words
-from ...layout import NOW_US
-from ...wideband_layout import DECIMATION
+from ...layout import NOW_US, TAP_FULL, TAP_SLOT
+from ...wideband_layout import DECIMATION, UNTAPPED
 from .. import demo
 from ..capture import tap_sample
 from ..state import State
@@ -22,3 +22,10 @@ def put_wide_demo(state: State, words: Words, samples: Words) -> None:
 def tap_samples(samples: Words, tap: Words) -> None:
     for _ in loop(DECIMATION):
         tap_sample(samples, tap)
+
+
+def tap_decimated(wide: Words, tap: Words) -> None:
+    """The decimator's latest output, which is always in its ring's first slot."""
+    if wide[UNTAPPED] == 1 and tap[TAP_SLOT] != TAP_FULL:
+        wide[UNTAPPED] = tap[TAP_SLOT] = 0
+        tap_sample(wide, tap)
