@@ -57,7 +57,7 @@ accuracy: $(VENV)/installed-dev
 	@cd tools && ../$(BIN)/python -m accuracy --seeds $(SEEDS) $(ACCURACY_FLAGS)
 
 accuracy-page:
-	@$(MAKE) --no-print-directory accuracy ACCURACY_FLAGS="--page ../docs/accuracy.md"
+	@$(MAKE) --no-print-directory accuracy ACCURACY_FLAGS="--page ../docs/generated/accuracy.md"
 
 comparison: $(VENV)/installed-dev
 	$(BIN)/python -m pqmeter.comparison.output.manual docs/generated/comparison.md

@@ -21,7 +21,7 @@ class Meter:
     That rate gives harmonics to the 50th, and each record comes 15 samples after its instant.
     `full_scale_v` is the largest peak voltage that it takes without clipping. Events are judged
     against `nominal_v`, or else the first steady voltage. Further keywords are the settings of
-    docs/reference/power-quality.md, such as `dip_pct=85` or `connection="three-wire"`.
+    docs/reference/console.md, such as `dip_pct=85` or `connection="three-wire"`.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The figures of docs/accuracy.md."""
+"""The figures of docs/generated/accuracy.md."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The frames of serial injection, both ways. docs/injection.md describes the protocol.
+"""The frames of serial injection, both ways. docs/reference/injection.md describes the protocol.
 
 A frame is one line of base64, so it shares a port with the console and never holds a Ctrl-C.
 """

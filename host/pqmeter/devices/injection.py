@@ -1,4 +1,4 @@
-"""The host's end of serial injection. docs/injection.md describes the protocol."""
+"""The host's end of serial injection. docs/reference/injection.md describes the protocol."""
 
 import json
 from collections.abc import Iterable, Iterator

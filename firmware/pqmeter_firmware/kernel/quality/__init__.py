@@ -1,1 +1,1 @@
-"""The integer arithmetic of RMS, harmonics and flicker. See docs/reference/power-quality.md."""
+"""The integer arithmetic of RMS, harmonics and flicker. See docs/internals/sample-path.md."""

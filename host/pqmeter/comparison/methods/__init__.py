@@ -1,6 +1,6 @@
 """The estimators, one a file, behind the interface of `interface.py`.
 
-Equation numbers are those of the four papers in docs/generated/comparison.md: "the article",
+Equation numbers are those of the four papers in docs/reference/compare.md: "the article",
 "the thesis", "Dash" and "the UKF thesis".
 """
 
