@@ -60,8 +60,10 @@ class FakeSampler(PolledSampler):
                 self.stalled -= 1
                 continue
             self._inputs.interrupt()
-            if self._tap:
-                front_end.tap_samples(meter.samples if self._is_wide else meter.steps, self._tap)
+            if self._tap and meter.decimator and not self._is_wide:
+                front_end.tap_decimated(meter.steps, self._tap)
+            elif self._tap:
+                front_end.tap_samples(meter.samples, self._tap)
             if meter.decimator:
                 meter.step()
         super().poll(elapsed_ms)
