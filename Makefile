@@ -21,7 +21,7 @@ export OPENBLAS_NUM_THREADS := 1
 check_firmware = MYPYPATH=$(VENV)/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
 	--custom-typeshed-dir $(VENV)/stubs-$(1) --cache-dir .mypy_cache/$(1) --platform $(1)
 
-.PHONY: demo live-demo check test test-peers test-esp32 test-long lint accuracy accuracy-page comparison bench bench-host bench-gateway image clean
+.PHONY: demo live-demo check test test-peers test-esp32 test-long lint accuracy accuracy-page comparison picture bench bench-host bench-gateway image clean
 
 demo: $(VENV)/installed
 	@$(BIN)/pqmeter demo
@@ -61,6 +61,9 @@ accuracy-page:
 
 comparison: $(VENV)/installed-dev
 	$(BIN)/python -m pqmeter.comparison.output.manual docs/generated/comparison.md
+
+picture: $(VENV)/installed-dev
+	$(BIN)/python tools/screenshot.py docs/view.svg
 
 bench: image
 	@cd tools && ../$(BIN)/python -m bench $(BENCH_FLAGS)

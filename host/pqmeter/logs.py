@@ -1,6 +1,6 @@
 """The files of a log: its lines, plain or compressed, and its rotated parts.
 
-docs/monitor.md describes them. `live/log_storage.py` writes them.
+docs/reference/logs.md describes them. `live/log_storage.py` writes them.
 """
 
 import codecs

@@ -1,4 +1,4 @@
-"""The pytest plugin: `--device`, and the `pqmeter_board` fixture. docs/hil.md has an example.
+"""The pytest plugin: `--device`, and the `pqmeter_board` fixture. docs/guide/hil.md has an example.
 
 pytest loads this in every run of an environment that holds pqmeter. So it stands outside that
 package, and imports none of it until a test asks for the board.

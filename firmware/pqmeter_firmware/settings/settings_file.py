@@ -1,4 +1,4 @@
-"""Reads and writes the file of settings. docs/console.md describes it."""
+"""Reads and writes the file of settings. docs/reference/console.md describes it."""
 
 import os
 from binascii import crc32

@@ -12,7 +12,7 @@ PROFILES = ("precise", "fast")
 ENGINES = ("fixed", "float")
 CONNECTIONS = ("four-wire", "three-wire", "single-phase")
 LAMPS = ("auto", "230", "120")
-FILTERS = ("none", "3khz", "1khz", "ads131m03")  # in front of the converter: see docs/wiring.md
+FILTERS = ("none", "3khz", "1khz", "ads131m03")  # before the converter: see docs/guide/wiring.md
 _MOST_NV = 10**22
 # What a host may say of the samples that it sends. No board's console sets or stores these.
 SIMULATED, GUESSED_NOMINAL = 1, 2

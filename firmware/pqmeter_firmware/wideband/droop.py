@@ -18,7 +18,7 @@ def _averaged(hz: float) -> float:
 
 
 def _sallen_key(hz: float, feedback_f: float, grounded_f: float) -> float:
-    """With the resistors of docs/wiring.md: 8.2 k behind the divider, and 11 k."""
+    """With the resistors of docs/guide/wiring.md: 8.2 k behind the divider, and 11 k."""
     first, second, omega = 8200 + 1 / (1 / 47_000 + 1 / 3300), 11_000, tau * hz
     lag = omega * sqrt(first * second * feedback_f * grounded_f)
     return 1 / abs(1 - lag * lag + 1j * omega * grounded_f * (first + second))

@@ -1,4 +1,4 @@
-"""A log of `pqmeter monitor`, as JSON lines or CSV. docs/monitor.md describes both."""
+"""A log of `pqmeter monitor`, as JSON lines or CSV. docs/reference/logs.md describes both."""
 
 import json
 import math

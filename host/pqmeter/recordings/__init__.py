@@ -1,4 +1,4 @@
-"""Reads the voltages of a recording. docs/recordings.md says what is read, and how."""
+"""Reads the voltages of a recording. docs/reference/recordings.md says what is read, and how."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext

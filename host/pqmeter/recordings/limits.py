@@ -1,4 +1,4 @@
-"""What a recording may hold. Each limit is far above real files; docs/recordings.md lists them."""
+"""What a recording may hold, far above real files. docs/reference/recordings.md lists it."""
 
 CHANNELS = 10_000
 LINE_CHARS = 1 << 20

@@ -1,4 +1,4 @@
-"""The limits of EN 50160 for low voltage. docs/report.md says where each comes from."""
+"""The limits of EN 50160 for low voltage. docs/reference/report.md says where each comes from."""
 
 import math
 from dataclasses import dataclass

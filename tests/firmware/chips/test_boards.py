@@ -36,7 +36,9 @@ def test_its_expected_accuracy(board):
         Setup().changed(board_description(board)["settings"]).shown("full_scale_v")
     )
     grid = signals.Grid(49.95, full_scale_v * 2 / 3 / 2**0.5, noise_rms=stated("Noise") / 1000)
-    readings = [r for r in Meter(full_scale_v).measure(signals.sample(grid, 5)) if r.t_s >= 1]
+    rate_hz = 8000 if board_description(board)["port"] == "rp2" else 2000
+    meter = Meter(full_scale_v, sample_rate_hz=rate_hz)
+    readings = [r for r in meter.measure(signals.sample(grid, 5, rate_hz)) if r.t_s >= 1]
     errors = {
         "Frequency": 1000 * max(abs(r.frequency_hz - grid.frequency_hz) for r in readings),
         r"V\+": 100 * max(abs(r.v_pos / grid.pos - 1) for r in readings),

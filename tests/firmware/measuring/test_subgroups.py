@@ -44,7 +44,7 @@ def ideal(hz, tones, seconds=0.7):
 
 
 def sallen_key(feedback_f, grounded_f):
-    """From the nodes of the circuit in docs/wiring.md: the divider, the middle and the output."""
+    """From the nodes in docs/guide/wiring.md: the divider, the middle and the output."""
 
     def response(hz):
         c1, c2 = 2j * np.pi * hz * feedback_f, 2j * np.pi * hz * grounded_f

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from support.pseudo_port import on_a_serial_port
 
-MANUAL = Path(__file__).parents[3] / "docs/hil.md"
+MANUAL = Path(__file__).parents[3] / "docs/guide/hil.md"
 EXAMPLE = re.search(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[1]
 
 

@@ -12,7 +12,7 @@ from pqmeter.hil.serial.loopback import Loopback
 from pqmeter.hil.serial.route import SerialRoute
 from support.hil import missed
 
-MANUAL = Path(__file__).parents[3] / "docs/hil.md"
+MANUAL = Path(__file__).parents[3] / "docs/reference/scenarios.md"
 
 
 @pytest.fixture

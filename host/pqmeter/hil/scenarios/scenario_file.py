@@ -1,4 +1,4 @@
-"""Reads a scenario from a TOML file. docs/hil.md describes the keys."""
+"""Reads a scenario from a TOML file. docs/reference/scenarios.md describes the keys."""
 
 import cmath
 import math
