@@ -52,7 +52,8 @@ RING_CAPACITY = RING_SLOTS - 1
 COUNT_MAX = (1 << 30) - 1  # the largest integer that a board holds without allocating
 
 PACKED_SAMPLE_BYTES = 9  # in an injection frame
-WRITTEN, CRC_LOW, CRC_HIGH = range(3)  # a frame encoder's words
+WRITTEN, CRC_LOW, CRC_HIGH, SOURCE_END = range(4)  # a frame encoder's words
+BYTES_IN_A_CALL = 48
 SAMPLE_WORDS = 4  # a, b, c, and the samples lost before this one, or BRIDGED
 BRIDGED = -1  # this sample was itself lost, and is made from its neighbours
 LONGEST_COAST = 24  # a gap of 5 ms, and the samples that a front end then needs to refill

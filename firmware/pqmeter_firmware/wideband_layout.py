@@ -1,6 +1,14 @@
 """Like layout.py, for a meter that samples at 8 kHz: the words of its wideband array."""
 
-from .layout import DATA, RING_HEADER, SAMPLE_RATE_HZ, SAMPLE_WORDS, SUM_WORDS
+from .layout import (
+    DATA,
+    FUNDAMENTAL,
+    HARMONICS,
+    RING_HEADER,
+    SAMPLE_RATE_HZ,
+    SAMPLE_WORDS,
+    SUM_WORDS,
+)
 
 DECIMATION = 4
 WIDE_RATE_HZ = DECIMATION * SAMPLE_RATE_HZ
@@ -15,6 +23,7 @@ INTERHARMONICS = WIDE_ORDERS  # the first lies below the fundamental
 SIGNALLING = INTERHARMONICS + HIGHEST_WIDE_ORDER
 SUBGROUPS = SIGNALLING + 1
 SIGNALLING_LINES = 4
+TABLE_WORDS = SUM_WORDS * (HARMONICS + 3 * SUBGROUPS) + 2 * FUNDAMENTAL  # an aggregate's sums
 
 POINTS = 2048  # a window is resampled to so many
 STAGES = 5  # of the radix-4 transform, which takes the points in pairs

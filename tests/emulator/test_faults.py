@@ -70,7 +70,9 @@ def test_the_running_meter_allocates_nothing_so_the_heap_stays_flat(pico):
     Console(pico.uart).ask("save")
     # A second lock leaves the heap locked where the firmware would unlock it.
     locked = "lambda app, feed, run=boot.run_forever: [heap_lock(), run(app, feed)]"
-    script = f"from micropython import heap_lock; boot.run_forever = {locked}; boot.run()"
-    at_the_prompt(pico, script, until=b">OK")
+    start = f"from micropython import heap_lock; boot.run_forever = {locked}; boot.run()"
+    at_the_prompt(pico, "", until=rb"(?s)soft reboot.*>")  # for a heap that is in one piece
+    pico.usb.write(f"exec(open('main.py').read().replace('boot.run()', '{start}'))\x04".encode())
+    wait_for(pico, pico.usb, b'"reading"', 1.5)
     pico.pins = bench.eventful
     assert len(readings_until(pico, pico.usb, 0.3)) == 4

@@ -146,3 +146,15 @@ def test_the_uart_carries_25_lines_of_json_a_second_and_loses_no_sample(pico):
     pico.uart.write(b"format json\rrate 25\r")
     pico.run(2)
     assert set(losses(pico.uart).values()) == {0}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("rate", [10, 25])
+def test_the_longest_records_fit_beside_them(pico, rate):
+    pico.uart_model.paced = True
+    pico.uart.write(b"format json\rrate %d\r" % rate)
+    pico.run(12.5)
+    assert pico.uart.received.count(b'"harmonics"') == 4
+    assert pico.uart.received.count(b'"interharmonics"') == (4 if rate == 10 else 0)
+    print(f"{len(pico.uart.received) / 12.5:.0f} bytes a second")
+    assert set(losses(pico.uart).values()) == {0}

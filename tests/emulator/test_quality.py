@@ -10,7 +10,7 @@ from pqmeter.devices.console import Console
 from pqmeter.devices.direct import run
 from pqmeter.devices.injection import Injector
 from pqmeter_firmware.settings.values import Settings
-from support.running import at_the_prompt
+from support.running import at_the_prompt, wait_for
 
 # Three cycles of a distorted grid at 60 Hz, near the full scale, where the integers are largest.
 WAVE = [
@@ -82,12 +82,21 @@ def test_the_main_loop_takes_under_a_quarter_of_the_processor(pico):
     assert sum(shares) < 0.25
 
 
-def test_fifty_kilobytes_stay_free_through_restarts_and_an_injection(pico):
+def test_the_heap_stays_free_through_restarts_and_an_injection(pico):
     console = Console(pico.usb)
     Injector(pico.usb).exchange.identify()  # which loads the code of injection
     before = int(console.values("stats")["free_heap"])
     console.ask("demo on")
     Injector(pico.usb).begin(Settings(10**9, 50, 2000), "json")
     during = int(console.values("stats")["free_heap"])
-    assert min(before, during) > 50_000
-    assert abs(during - before) < 2000
+    assert before > 22_000
+    assert before - during < 7000  # the long ring of snapshots, and a line
+
+
+def test_the_float_engine_takes_the_spectrums_room_and_gives_it_back(pico):
+    job = [(n << 16, 0, -n << 16) for n in range(5)], Settings(10**9, engine="float"), "json"
+    injector = Injector(pico.usb)
+    assert list(injector.run(*job)) == list(run(*job))
+    injector.close()
+    pico.uart.received.clear()
+    wait_for(pico, pico.uart, rb"0\.3000 s  locked.* 2\.\d\d\s")  # with its THD

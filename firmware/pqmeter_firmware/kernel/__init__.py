@@ -7,7 +7,7 @@ of Python that docs/internals/kernel-compiler.md lists.
 
 from .cordic import rescale, to_polar
 from .digits import write_number
-from .framing import encode_three
+from .framing import encode_batch
 from .quality.flickermeter import classify
 from .quality.half_cycles import recall
 from .quality.harmonics import correlate, pair_up, to_sequences, wipe
@@ -23,7 +23,7 @@ __all__ = [
     "add_squares",
     "classify",
     "correlate",
-    "encode_three",
+    "encode_batch",
     "pair_up",
     "put",
     "put_packed",

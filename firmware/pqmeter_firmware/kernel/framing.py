@@ -1,10 +1,17 @@
 """A frame's base64 and CRC-32, three bytes at a time. MicroPython's own would allocate."""
 
-from ..layout import CRC_HIGH, CRC_LOW, WRITTEN
+from ..layout import BYTES_IN_A_CALL, CRC_HIGH, CRC_LOW, SOURCE_END, WRITTEN
 from .fixed import rounds
 from .rings import Words
 
 POLYNOMIAL = 0xEDB88320 - (1 << 32)  # zlib's, with its bits reversed
+
+
+def encode_batch(text: bytes, encoder: Words, words: Words, first: int) -> None:
+    """A batch of the bytes from `first` up to SOURCE_END."""
+    for offset in rounds(range(0, BYTES_IN_A_CALL, 3)):
+        if first + offset < encoder[SOURCE_END]:
+            encode_three(text, encoder, words, first + offset)
 
 
 def encode_three(text: bytes, encoder: Words, words: Words, at: int) -> None:

@@ -3,7 +3,7 @@
 from array import array
 
 from .. import kernel
-from ..layout import CRC_HIGH, CRC_LOW, WRITTEN
+from ..layout import BYTES_IN_A_CALL, CRC_HIGH, CRC_LOW, SOURCE_END, WRITTEN
 from ..measuring.units import words
 from .frames import MARK, SEQUENCE_MASK
 from .outbox import Outbox
@@ -14,7 +14,7 @@ _FIXED_BYTES = 15  # the mark, the header, the CRC and the line's end
 
 class FrameEncoder:
     def __init__(self) -> None:
-        self._words, self._group = words(3), words(1)
+        self._words, self._group = words(4), words(1)
         self._text = bytearray()
 
     def begin(self, outbox: Outbox, sequence: int, kind: int, groups: int) -> bool:
@@ -30,12 +30,13 @@ class FrameEncoder:
         return True
 
     def add(self, group: int) -> None:
-        self._group[0] = group
-        kernel.encode_three(self._text, self._words, self._group, 0)  # type: ignore[arg-type]
+        self._group[0], self._words[SOURCE_END] = group, 3
+        kernel.encode_batch(self._text, self._words, self._group, 0)  # type: ignore[arg-type]
 
     def add_words(self, source: "array[int]", first: int, end: int) -> None:
-        encode, text, state = kernel.encode_three, self._text, self._words
-        for at in range(4 * first, 4 * end, 3):
+        encode, text, state = kernel.encode_batch, self._text, self._words
+        state[SOURCE_END] = 4 * end
+        for at in range(4 * first, 4 * end, BYTES_IN_A_CALL):
             encode(text, state, source, at)  # type: ignore[arg-type]
 
     def end(self) -> None:

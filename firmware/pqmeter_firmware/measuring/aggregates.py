@@ -110,7 +110,8 @@ class Aggregate:
         self.signalling_chz = settings.signalling_chz
         self._spectra = [Harmonics(self, kind) for kind in _SPECTRA[: 2 if window.subgroups else 1]]
         self._window, self._is_long = window, is_long
-        self._table = words(_row(len(window.values)))
+        subgroups = window.subgroups
+        self._table = subgroups.tables[is_long] if subgroups else words(_row(len(window.values)))
         self.open = False
         self._windows = self._measured = self._carried_flags = 0
 

@@ -12,7 +12,7 @@ from ..layout import (
     SNAPSHOT_WORDS,
     TAP_HEADER,
 )
-from ..wideband_layout import WIDE_WORDS
+from ..wideband_layout import TABLE_WORDS, WIDE_WORDS
 from .units import clear, words
 from .waveform import LENGTH
 
@@ -32,12 +32,13 @@ class Arrays:
         self.samples = words(RING_HEADER + RING_SLOTS * SAMPLE_WORDS)
         self.short_ring = words(RING_HEADER + FEW_SNAPSHOTS * SNAPSHOT_WORDS)
         self._long_captures = long_captures
-        self._wide: array[int] | None = None
+        self._wide: list[array[int]] | None = None
 
-    def wide(self) -> "array[int]":
-        """Cleared. It is made for the first meter that samples at 8 kHz."""
-        self._wide = self._wide or words(WIDE_WORDS)
-        clear(self._wide)
+    def wide(self) -> "list[array[int]]":
+        """The wideband array, and each aggregate's table. The first meter at 8 kHz makes them."""
+        self._wide = self._wide or [words(n) for n in (WIDE_WORDS, TABLE_WORDS, TABLE_WORDS)]
+        for each in self._wide:
+            clear(each)
         return self._wide
 
     def drop_wide(self) -> None:

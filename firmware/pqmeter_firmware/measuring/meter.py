@@ -73,8 +73,9 @@ class Meter:
         self.decimator: Any = None
         subgroups = None
         if settings.sample_rate_hz != SAMPLE_RATE_HZ:
-            self.steps = wide = arrays.wide()
-            self.decimator = _WIDE_STAGES[0](wide, self.samples, self.memory)
+            wide = arrays.wide()
+            self.steps = wide[0]
+            self.decimator = _WIDE_STAGES[0](self.steps, self.samples, self.memory)
             subgroups = _WIDE_STAGES[1](settings, units, wide, self.memory)
         self._quality = Quality(
             settings, units, self.memory, remembers, arrays.levels, arrays.pinst_counts, subgroups

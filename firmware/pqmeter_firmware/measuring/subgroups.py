@@ -53,8 +53,10 @@ _PLACE_BITS = 10  # of a tone's place between two lines
 
 class Subgroups:
     def __init__(
-        self, settings: Settings, units: Units, wide: "array[int]", memory: "array[int]"
+        self, settings: Settings, units: Units, arrays: "list[array[int]]", memory: "array[int]"
     ) -> None:
+        """`arrays` are those of `Arrays.wide`."""
+        wide, self.tables = arrays[0], arrays[1:]
         self._units, self._wide, self._memory = units, wide, memory
         self._phases = settings.phases()
         highest_hz = min(settings.bandwidth_hz or HIGHEST_HZ, HIGHEST_HZ)

@@ -17,7 +17,7 @@ from .output import progress_bar, tell
 @options.live_device
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="OUT.csv")
 @options.seconds(default=2, meaning="How long to capture for.")
-@options.sample_rate("the board's own")
+@options.sample_rate("2000; at 8000 a Pico holds about 0.25 s")
 @click.option("--event", is_flag=True, help="Save the waveform around the latest event instead.")
 @click.option("--force", is_flag=True, help="Overwrite the file if it exists.")
 def capture(
@@ -41,7 +41,7 @@ def capture(
         )
     with opened_console(device) as console:
         own_hz = console.sample_rate_hz()
-        rate_hz = SAMPLE_RATE_HZ if event else sample_rate_hz or own_hz
+        rate_hz = sample_rate_hz or SAMPLE_RATE_HZ
         if rate_hz > own_hz:
             raise DeviceError(f"this board samples at {own_hz} Hz; leave out --sample-rate")
         settings = captured_settings(console, rate_hz)
@@ -59,7 +59,7 @@ def capture(
                 write_capture(file, settings, chain([first], samples))
     tell(f"wrote {output}: {live.periods / rate_hz:g} s at {rate_hz} Hz")
     if live.periods < count:
-        slower = "give --sample-rate 2000, and " * (rate_hz > SAMPLE_RATE_HZ)
+        slower = "leave out --sample-rate, and " * (rate_hz > SAMPLE_RATE_HZ)
         tell(
             "warning: the link is slower than the samples, so the board's buffer set the length; "
             f"for more, {slower}use a Pico's own USB port"

@@ -98,7 +98,7 @@ def test_an_answer_with_no_room_is_dropped_whole():
 
 @pytest.fixture(scope="module")
 def checked():
-    return load(translate(kernel, Checked(), ["encode_three"])).encode_three
+    return load(translate(kernel, Checked(), ["encode_batch"])).encode_batch
 
 
 WORD = st.integers(-(2**31), 2**31 - 1)
@@ -109,7 +109,7 @@ def test_the_encoder_writes_what_binascii_does(checked, sequence, kind, samples)
     words, port = array("i", sum(samples[:100], ())), FakePort()
     outbox, encoder = Outbox(port), FrameEncoder()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(kernel, "encode_three", checked)
+        patch.setattr(kernel, "encode_batch", checked)
         assert encoder.begin(outbox, sequence, kind, len(words) // 3 * 4)
         encoder.add_words(words, 0, len(words))
         encoder.end()
