@@ -65,8 +65,10 @@ def test_what_it_cannot_link_is_refused(first, cause):
 
 def test_a_board_carries_only_its_own_drivers():
     source = bundle.linked_source("esp32", "esp32_adc")
-    assert "class BuiltIn" in source
-    assert not any(f"class {name}" in source for name in ("Ads131m03", "UsbPort", "PolledSampler"))
+    assert re.search(r"class \w*BuiltIn", source)
+    assert not any(
+        re.search(rf"class \w*{x}", source) for x in ("Ads131m03", "UsbPort", "PolledSampler")
+    )
 
 
 CALLED_ONCE = """

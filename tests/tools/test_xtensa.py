@@ -154,7 +154,7 @@ def test_the_front_ends(monkeypatch):
     ads, esp32, demo = (front.Front(track_bias=x) for x in ("off", "on", "off"))
     tap, now = zeros(64), 2**30 - 9000
     tap[front_end.capture.TAP_SLOT], tap[front_end.capture.TAP_END] = front_end.capture.TAP_NEW, 61
-    for n in range(80):
+    for n in range(120):
         now += 500 + rng.randint(-40, 40) + rng.choice([0] * 20 + [500, 3000])
         codes = [rng.randint(-(2**23), 2**23 - 1) for _ in range(3)]
         ads.frame(now, codes, damaged=n % 17 == 16)

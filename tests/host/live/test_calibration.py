@@ -130,7 +130,7 @@ def test_a_capture_replays_as_the_very_samples_with_the_boards_settings(tmp_path
     assert (board.app.capture, board.app.links[0].paused) == (None, False)
 
 
-@pytest.mark.parametrize(("options", "highest"), [([], 50), (["--sample-rate=2000"], 10)])
+@pytest.mark.parametrize(("options", "highest"), [(["--sample-rate=8000"], 50), ([], 10)])
 def test_a_capture_of_a_pico_replays_to_its_own_harmonics(tmp_path, options, highest):
     def codes(t):
         turns = [math.tau * (50.1 * t - n / 3) for n in range(3)]

@@ -15,7 +15,7 @@ WORD_BITS = 24
 
 
 def put_frames(state: State, words: Words, samples: Words) -> None:
-    for _ in loop(DECIMATION):
+    for n in loop(DECIMATION):
         first = next_transfer(state, words, samples, TRANSFERS, 2 * STREAM_WORDS // TRANSFERS)
         if first >= 0:
             status, a, b, c, check = frame(words, words[STREAM_START] + first // 2 % STREAM_WORDS)
@@ -24,7 +24,9 @@ def put_frames(state: State, words: Words, samples: Words) -> None:
                 words[UPSET] = 1
             elif damaged == 1 or status >> 8 & ALL_READY == ALL_READY:
                 words[GOOD_FRAMES] = words[GOOD_FRAMES] + 1 - damaged & 0xFFFF
-                state.pacer.running, state.pacer.due_us = 1, words[NOW_US]
+                pacing.move(state.pacer, WIDE_PERIOD_US)
+                if n == DECIMATION - 1:  # this frame raised the interrupt
+                    state.pacer.running, state.pacer.due_us = 1, words[NOW_US]
                 take(state, samples, (signed(a), signed(b), signed(c)), damaged)
 
 
