@@ -3,6 +3,7 @@
 from .links import frames
 from .links.link import Link
 from .measuring.flicker import Flicker
+from .measuring.meter import WIDE_STAGES
 from .output import formats
 from .services import console
 from .services.instrument import Instrument
@@ -62,7 +63,7 @@ class App(Instrument):
             self._client_waits |= serve(record, connection, elapsed_ms)
         if isinstance(record, Flicker):
             self.flicker = record
-        if record and not self._gives_way(record):
+        if record and not (WIDE_STAGES and self._gives_way(record)):
             self._print(record)
         busy = record is not None
         for link in self.links:

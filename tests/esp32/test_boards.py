@@ -181,7 +181,7 @@ def test_a_field_recording_prints_the_bytes_of_the_reference(esp32, field_record
     chip = esp32(installed_files("esp32_adc"))
     started(chip).transport.close()
     command = "analyze", field_recording("steady60-float32")["path"], "--format=jsonl"
-    reference = pqmeter(*command, "--engine", engine)
+    reference = pqmeter(*command, "--engine", engine, "--sample-rate=2000")
     injected = pqmeter(*command, "--engine", engine, "--device", chip.usb)
     assert injected.returncode == 0, injected.stderr
     assert injected.stdout == reference.stdout != b""

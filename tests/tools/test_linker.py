@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pytest
 
-from pqmeter_tools import bundle, mpy
+from pqmeter_tools import absent, bundle, mpy
 from pqmeter_tools.linker import linked
 from pqmeter_tools.linker.native import with_native_apart
 
@@ -156,3 +156,18 @@ def run(): return Both().total()
     program = {"__name__": "main"}
     exec(linked({"app.main": source}, "app.main"), program)
     assert program["run"]() == 21
+
+
+def test_what_tests_for_an_absent_part_is_taken_out():
+    source = """
+def run(box):
+    if box.lid and open_it(box):
+        return "open"
+    elif box.lid:
+        box.lid.shut()
+    return [box.lid.size if box.lid else 0, box.lid]
+"""
+    folded, program = absent.without({"app": source}, ["lid"])["app"], {}
+    exec(folded, program)
+    assert program["run"](object()) == [0, None]
+    assert not any(word in folded for word in ("open", "shut", "size"))

@@ -13,7 +13,7 @@ import mpy_cross
 import pqmeter_firmware
 from pqmeter_firmware import front_end, kernel, wideband
 
-from . import compiler, constants, linker, overlays, parameters
+from . import absent, compiler, constants, linker, overlays, parameters
 from .cache import remembered
 from .engines import stateful_entries
 from .linker.native import with_native_apart
@@ -30,6 +30,8 @@ PORTS = {
 }
 # A converter's modules go only to the boards that have it.
 CONVERTERS = ("ads131m03", "esp32_adc", "rp2_adc")
+# An ESP32 has no room for the stages that take 8 kHz.
+ABSENT = {"esp32": ("WIDE_STAGES", "decimator", "subgroups")}
 # A board loads these modules only for as long as it uses them.
 OVERLAYS = ("modbus", "view", "injection", "settings_file")
 
@@ -82,6 +84,7 @@ def linked_source(port: str, converter: str, module: str = "boot") -> str:
 @cache
 def _linked_sources(port: str, converter: str) -> dict[str, str]:
     sources = _sources(port, [name for name in CONVERTERS if name != converter])
+    sources = absent.without(sources, ABSENT.get(port, ()))
     source = linker.linked(parameters.with_shared_names(sources), f"{PACKAGE.name}.boot", port)
     return overlays.split(source, PACKAGE.name, "boot", OVERLAYS)
 

@@ -9,7 +9,7 @@ import micropython
 from uctypes import addressof
 
 from .. import front_end, heap
-from ..layout import AGAIN, HEAD, NOW_US, RING_MASK, SAMPLE_RATE_HZ, TAIL, TICKS_MASK
+from ..layout import AGAIN, HEAD, NOW_US, RING_MASK, TAIL, TICKS_MASK
 from ..measuring.meter import Meter
 from ..measuring.sampler import INJECTED, INPUTS, Sampler
 from ..settings.board import Setup
@@ -99,7 +99,7 @@ class InterruptSampler(Sampler):
     def tap(self, tap: "array[int] | None", is_wide: bool = False) -> None:
         job = self._job
         job[_STAGES] &= ~(_TAP | _TAP_DECIMATED)  # so that no interrupt meets a stage with no array
-        is_decimated = self.rate_hz > SAMPLE_RATE_HZ and not is_wide
+        is_decimated = bool(self._meter.decimator and not is_wide)
         job[_TAP_ARRAY], job[_TAP_FUNCTION] = tap, _TAPS[is_decimated]
         job[_STAGES] |= (_TAP_DECIMATED if is_decimated else _TAP) * bool(tap)
 
@@ -148,7 +148,7 @@ class InterruptSampler(Sampler):
         stages = _READ * (self._source == INPUTS) | _PUT * (self._source != INJECTED)
         state = meter.memory
         if not isinstance(meter.state, list):  # a list holds Python's floats, which allocate
-            stages, state = stages | _STEP | _DECIMATE * bool(meter.decimator), meter.state
+            stages, state = stages | _STEP | (_DECIMATE if meter.decimator else 0), meter.state
         decimate = meter.decimator and meter.decimator.decimate
         functions = [converter.read, converter.put, None, decimate, meter.engine.step]
         arrays: object = (self._timing, converter.words, self._front, meter.samples, meter.steps)

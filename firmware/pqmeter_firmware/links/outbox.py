@@ -1,12 +1,16 @@
 """What waits to go out of a port: whole lines, and beneath them the line that is being typed."""
 
+import sys
 from struct import pack_into
 
 from .. import heap
 from ..output.line import LONGEST, Line
 from .port import Port
 
-_BACKLOG = 4096
+if sys.platform == "esp32":
+    _BACKLOG = 3200  # it has less heap, and no interharmonics to print
+else:
+    _BACKLOG = 4096
 _WHOLE_BUFFER = f"{LONGEST}s"
 _RUB_OUT, _UP, _ERASE_BELOW = b"\b \b", b"\x1b[A", b"\x1b[J\r"
 

@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 FREQUENCY_DECIMALS = 5
 
 _PRINTED = CLIPPED | SAMPLES_LOST | EVENT
-_SPECTRA = "harmonics", "interharmonics"
 _FREQUENCY_S = 10
 _WINDOWS_IN_3_S = 15
 _LONG_S = 600
@@ -108,9 +107,11 @@ class Aggregate:
         self.orders, self.spectrum_places = window.orders, window.spectrum_places
         self.aliased_from = settings.aliased_from()
         self.signalling_chz = settings.signalling_chz
-        self._spectra = [Harmonics(self, kind) for kind in _SPECTRA[: 2 if window.subgroups else 1]]
+        self._spectra = [Harmonics(self)]
+        if window.subgroups:
+            self._spectra.append(Harmonics(self, "interharmonics"))
         self._window, self._is_long = window, is_long
-        subgroups = window.subgroups
+        self.subgroups = subgroups = window.subgroups
         self._table = subgroups.tables[is_long] if subgroups else words(_row(len(window.values)))
         self.open = False
         self._windows = self._measured = self._carried_flags = 0

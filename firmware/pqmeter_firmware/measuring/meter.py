@@ -36,12 +36,12 @@ if TYPE_CHECKING:
     from .quality import Pending, Record
 
 if sys.platform == "esp32":  # it has no room for them
-    _WIDE_STAGES: "Any" = None
+    WIDE_STAGES: "Any" = None
 else:
     from .decimator import Decimator
     from .subgroups import Subgroups
 
-    _WIDE_STAGES = Decimator, Subgroups
+    WIDE_STAGES = Decimator, Subgroups
 
 ONLY_2_KHZ = "this chip takes no more than 2000 samples a second"
 # The main loop may lag by a sample ring and a half cycle. Up to this rate, those hold few readings.
@@ -72,11 +72,11 @@ class Meter:
         self.steps = self.samples  # the ring that the kernel takes its samples from
         self.decimator: Any = None
         subgroups = None
-        if settings.sample_rate_hz != SAMPLE_RATE_HZ:
+        if WIDE_STAGES and settings.sample_rate_hz != SAMPLE_RATE_HZ:
             wide = arrays.wide()
             self.steps = wide[0]
-            self.decimator = _WIDE_STAGES[0](self.steps, self.samples, self.memory)
-            subgroups = _WIDE_STAGES[1](settings, units, wide, self.memory)
+            self.decimator = WIDE_STAGES[0](self.steps, self.samples, self.memory)
+            subgroups = WIDE_STAGES[1](settings, units, wide, self.memory)
         self._quality = Quality(
             settings, units, self.memory, remembers, arrays.levels, arrays.pinst_counts, subgroups
         )
@@ -108,7 +108,7 @@ class Meter:
     def skip(self, count: int) -> None:
         """So many samples are missing before the next one that is put."""
         if not 0 <= count <= COUNT_MAX - self.samples[GAP]:
-            raise ValueError("a gap must be shorter than six days, or at 8 kHz a day and a half")
+            raise ValueError("a gap must be shorter than six days (1.5 at 8 kHz)")
         self._draining = self._busy()  # any gap may bring a reading early, so take one at a time
         self._gap_ahead = True
         self.samples[GAP] += count
@@ -134,7 +134,7 @@ class Meter:
             oldest = steps[TAIL]
             while steps[TAIL] == oldest and oldest != steps[HEAD]:
                 self.engine.step(self.state, self.memory, steps, self.snapshots)
-            is_due = self.decimator is not None and self.decimator.advance()
+            is_due = self.decimator and self.decimator.advance()
 
     def take(self) -> "Record | None":
         """The oldest record not yet taken. The next call may overwrite it."""
@@ -199,10 +199,6 @@ class Meter:
 
     def _busy(self) -> bool:
         return self.waiting() + self._readings_waiting() > 0
-
-
-def takes(settings: Settings) -> bool:
-    return settings.sample_rate_hz == SAMPLE_RATE_HZ or _WIDE_STAGES is not None
 
 
 def unload_float_engine() -> None:

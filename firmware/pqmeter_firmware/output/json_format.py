@@ -55,10 +55,10 @@ def write(record: "Record", version: int, out: Line) -> None:
         _aggregate(record, out)
     elif isinstance(record, Flicker):
         _flicker(record, out)
-    elif record.type == "harmonics":
-        _harmonics(record.aggregate, out)
-    else:
+    elif record.aggregate.subgroups and record.type == "interharmonics":
         _interharmonics(record.aggregate, out)
+    else:
+        _harmonics(record.aggregate, out)
     _number(b',"version":', version, 0, out)
     out.text(b"}")
 

@@ -171,18 +171,31 @@ def _aggregate(aggregate: Aggregate, out: Line) -> None:
 
 
 def _spectrum(record: Harmonics, out: Line) -> None:
-    """The highest of the three phases, for each notable order. `i5` lies between 5 and 6."""
-    aggregate, is_between = record.aggregate, record.type != "harmonics"
-    out.text(b"interharmonics " if is_between else b"harmonics ")
+    """`h5` is the 5th harmonic, and `i5` lies between that and the 6th."""
+    aggregate = record.aggregate
+    if aggregate.subgroups and record.type == "interharmonics":
+        out.text(b"inter")
+        _notable(aggregate, b"  i", 0, INTERHARMONICS, HIGHEST_WIDE_ORDER, out)
+        if aggregate.signalling_chz:
+            out.figure(b"  signalling ", aggregate.highest(SIGNALLING), PERCENT_DECIMALS, 0, 1)
+            out.text(b" %")
+    else:
+        _notable(aggregate, b"  h", 2, 0, aggregate.orders, out)
+
+
+def _notable(
+    aggregate: Aggregate, label: bytes, first_order: int, first: int, count: int, out: Line
+) -> None:
+    """The highest of the three phases, for each order that has one worth a mention."""
+    out.text(b"harmonics ")
     out.text(aggregate.interval)
     start, known, is_marked = out.length, False, False
-    for n in range(HIGHEST_WIDE_ORDER if is_between else aggregate.orders):
-        highest = aggregate.highest(INTERHARMONICS + n if is_between else n)
+    for n in range(count):
+        highest = aggregate.highest(first + n)
         known |= highest is not None
         if highest and highest >= _NOTABLE:
-            order = n if is_between else n + 2
-            out.figure(b"  i" if is_between else b"  h", order, 0)
-            is_marked = order >= aggregate.aliased_from
+            out.figure(label, first_order + n, 0)
+            is_marked = first_order + n >= aggregate.aliased_from
             out.figure(b"* " if is_marked else b" ", highest, PERCENT_DECIMALS, 0, 1)
             out.text(b" %")
             out.fold(_INDENT, 2)  # as it goes, since a long rest is slow to move
@@ -190,9 +203,6 @@ def _spectrum(record: Harmonics, out: Line) -> None:
         out.text(b"  all under 0.1 %" if known else b"  -")
     if is_marked:
         out.text(b"  * may be an alias")
-    if is_between and aggregate.signalling_chz:
-        out.figure(b"  signalling ", aggregate.highest(SIGNALLING), PERCENT_DECIMALS, 0, 1)
-        out.text(b" %")
 
 
 def _severities(before: bytes, by_phase: "list[int | None]", out: Line) -> None:

@@ -1,9 +1,10 @@
 """A meter with its settings and its source of samples, as the console and injection control it."""
 
 from .. import VERSION, heap
+from ..layout import SAMPLE_RATE_HZ
 from ..links.link import NO_MEMORY_FOR_FRAME, Link
 from ..measuring.arrays import Arrays
-from ..measuring.meter import ONLY_2_KHZ, Meter, engine_named, takes, unload_float_engine
+from ..measuring.meter import ONLY_2_KHZ, WIDE_STAGES, Meter, engine_named, unload_float_engine
 from ..measuring.sampler import DEMO, INJECTED, INPUTS, Sampler
 from ..output import formats
 from ..output.line import Line
@@ -115,7 +116,7 @@ class Instrument:
             self._injection.end()
         with heap.unlocked:
             self._stop()
-            if not self.sampler.has_floats:
+            if WIDE_STAGES and not self.sampler.has_floats:
                 unload_float_engine()
             self.meter: Meter = self.new_meter()
             self.meter.demo = self.source == DEMO
@@ -168,9 +169,10 @@ class Instrument:
         self._capture.tap = NO_TAP
 
     def _meter_for_injection(self, settings: Settings) -> Meter:
-        if not takes(settings):
+        rate_hz = settings.sample_rate_hz
+        if not WIDE_STAGES and rate_hz > SAMPLE_RATE_HZ:
             raise ValueError(ONLY_2_KHZ)
-        if settings.engine == "float" and settings.sample_rate_hz < self.sampler.rate_hz:
+        if WIDE_STAGES and settings.engine == "float" and rate_hz < self.sampler.rate_hz:
             self._arrays.drop_wide()  # an RP2040 has room for one or the other
             self._stop()
         self._load_engine(settings.engine)

@@ -1,5 +1,6 @@
 """A meter's arrays are made once, and a request that finds no memory leaves it measuring."""
 
+import math
 import struct
 import weakref
 from array import array
@@ -13,7 +14,7 @@ from pqmeter.devices.console import Console, RefusalError
 from pqmeter.devices.injection import Injector
 from pqmeter.hil.cases import hostile
 from pqmeter.live.capture import LiveSamples
-from pqmeter_firmware import kernel
+from pqmeter_firmware import app, kernel
 from pqmeter_firmware.links import frames
 from pqmeter_firmware.links.frame_encoder import FrameEncoder
 from pqmeter_firmware.links.outbox import Outbox
@@ -131,3 +132,24 @@ def test_the_console_sends_the_frames_that_the_plain_functions_give():
     }.items():
         assert console.ask(command) == [frame.decode().strip()]
         assert len(frame) > 200
+
+
+@pytest.mark.parametrize(
+    ("bytes_in_5_ms", "wait_ms", "drops"), [(57, 100, False), (57, 0, True), (0, 100, True)]
+)
+def test_the_longest_records_wait_for_a_uart_but_not_for_a_stalled_link(
+    monkeypatch, flat_kernel, bytes_in_5_ms, wait_ms, drops
+):
+    monkeypatch.setattr(app, "_LONGEST_WAIT_MS", min(wait_ms, app._LONGEST_WAIT_MS))
+
+    def codes(t):
+        return [2048 + 1200 * math.cos(math.tau * (50 * t - n / 3)) for n in range(3)]
+
+    board = Board(codes=codes, rate_hz=8000)
+    board.ask(b"format json\r", 0.3)
+    board.uart.bytes_a_turn = bytes_in_5_ms
+    board.app.meter.finish()  # as at the end of ten minutes, every interval closes
+    board.run(0.15)
+    assert board.usb.shown.count(b'harmonics"') >= 4
+    assert len(board.usb.shown) > 1.25 * len(board.app.links[1].outbox.buffer)
+    assert (board.app.links[1].dropped_lines() > 0) == drops
