@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from os import PathLike
 
 from pqmeter_firmware.layout import COUNT_MAX, SAMPLE_RATE_HZ
-from pqmeter_firmware.settings.values import GUESSED_NOMINAL, Settings
+from pqmeter_firmware.settings.values import GUESSED_NOMINAL, SIMULATED, Settings
 from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 from . import vectors
@@ -141,11 +141,12 @@ def _settings(recording: Recording, given: FileOptions) -> tuple[Settings, str]:
     )
     peak_v = mains.peak_v if mains else 0
     full_scale_v = full_scale_for(recording.largest_v, peak_v, given.nominal_v or 0)
+    simulated = captured.caveats & SIMULATED if captured else 0
     settings = (captured or Settings(nanovolts(full_scale_v))).replace(
         nominal_hz=hz,
         nominal_nv=nominal_nv,
         connection=recording.connection,
-        caveats=GUESSED_NOMINAL if v_origin == "from the signal" else 0,
+        caveats=GUESSED_NOMINAL * (v_origin == "from the signal") | simulated,
     )
     voltage = f"{_volts(nominal_nv / 1e9, recording)} {v_origin}" if nominal_nv else "no voltage"
     full_scale = _volts(settings.full_scale_nv / 1e9, recording)

@@ -1,6 +1,5 @@
 """A table of a TOML file, read key by key. Each mistake is reported with its full key."""
 
-import codecs
 import difflib
 import tomllib
 from collections.abc import Collection, Iterator, Sequence
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .errors import PqmeterError
+from .text_file import read_text
 
 T = TypeVar("T")
 
@@ -20,17 +20,9 @@ class Table:
 
     @classmethod
     def read(cls, path: Path) -> "Table":
+        text = read_text(path, _LARGEST_FILE, "it is too large, at over 1 MiB")
         try:
-            with path.open("rb") as file:
-                data = file.read(_LARGEST_FILE + 1)
-            if len(data) > _LARGEST_FILE:
-                raise PqmeterError(f"{path}: it is too large, at over 1 MiB")
-            wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-            return cls(path, tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig")))
-        except OSError as error:
-            raise PqmeterError(f"{path}: {error.strerror}") from error
-        except UnicodeError as error:
-            raise PqmeterError(f"{path}: it is not UTF-8 text; save it as that") from error
+            return cls(path, tomllib.loads(text))
         except (ValueError, RecursionError) as error:
             raise PqmeterError(f"{path}: it is not valid TOML: {error}") from error
 

@@ -13,7 +13,7 @@ from pqmeter_firmware.settings.board import MAX_RATE
 
 from ..devices.live import SIMULATED
 from ..errors import PqmeterError
-from ..hil.scenarios.toml_table import Table
+from ..toml_table import Table
 from .addresses import LOOPBACK, Address, Server, is_loopback
 from .passwords import password
 

@@ -1,10 +1,10 @@
 """Passwords and tokens, from a file or the environment. No message here quotes one."""
 
-import codecs
 import os
 from pathlib import Path
 
 from ..errors import PqmeterError
+from ..text_file import read_text
 
 _LONGEST = 4096
 
@@ -14,22 +14,9 @@ def password(variable: str, file: Path | None) -> str:
     if text := os.environ.get(variable):
         return _one_line(text, variable)
     if name := os.environ.get(f"{variable}_FILE") or file:
-        return _one_line(_read(Path(name)), str(name))
+        text = read_text(Path(name), _LONGEST, "it is too long for a password")
+        return _one_line(text, str(name))
     return ""
-
-
-def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LONGEST + 1)
-        if len(data) > _LONGEST:
-            raise PqmeterError(f"{path}: it is too long for a password")
-        is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return data.decode("utf-16" if is_wide else "utf-8-sig")
-    except OSError as error:
-        raise PqmeterError(f"{path}: {error.strerror}") from error
-    except UnicodeError:
-        raise PqmeterError(f"{path}: it is not UTF-8 text; save it as that") from None
 
 
 def _one_line(text: str, origin: str) -> str:

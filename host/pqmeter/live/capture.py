@@ -9,7 +9,7 @@ from typing import TextIO
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MIN, SAMPLE_RATE_HZ, TAP_BRIDGED
 from pqmeter_firmware.links import frames
 from pqmeter_firmware.services import capture
-from pqmeter_firmware.settings.values import Settings
+from pqmeter_firmware.settings.values import SIMULATED, Settings
 
 from ..devices.console import Console, RefusalError
 from ..devices.live import temporarily
@@ -101,7 +101,10 @@ def captured_settings(console: Console, rate_hz: int) -> Settings:
     """Those with which samples at that rate replay to the board's own results."""
     is_decimated = rate_hz < console.sample_rate_hz()
     bandwidth_hz = DECIMATED_BANDWIDTH_HZ if is_decimated else 0
-    return console.settings().replace(sample_rate_hz=rate_hz, bandwidth_hz=bandwidth_hz)
+    caveats = SIMULATED if console.values("info")["source"] == "demo" else 0
+    return console.settings().replace(
+        sample_rate_hz=rate_hz, bandwidth_hz=bandwidth_hz, caveats=caveats
+    )
 
 
 def write_capture(file: TextIO, settings: Settings, samples: Iterable[Codes | int]) -> None:

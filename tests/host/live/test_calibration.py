@@ -181,3 +181,12 @@ def test_the_capture_command_overwrites_nothing_unasked(tmp_path):
     assert invoke(*command).returncode == 0
     assert b"locked     50.100" in invoke("analyze", tmp_path / "a.csv").stdout
     assert b"--force" in invoke(*command).stderr
+
+
+def test_a_capture_of_the_demo_signal_is_still_flagged_when_it_is_replayed(tmp_path):
+    board, path = Board(), tmp_path / "a.csv"
+    Console(board).ask("demo on")
+    with mock.patch("pqmeter.devices.live.connect", {"COM3": board}.get):
+        invoke("capture", "--device=COM3", "--seconds=0.1", "-o", path)
+    lines = invoke("analyze", path, "--format=jsonl", "--nominal-voltage=1").stdout.splitlines()
+    assert {"demo" in records.parse(line).flags for line in lines} == {True}
