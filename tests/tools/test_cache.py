@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from pqmeter_tools import cache
@@ -29,6 +31,13 @@ def test_a_damaged_file_is_made_again(folder):
 def test_a_cache_that_cannot_be_written_is_done_without(folder):
     (folder / "pqmeter").write_text("a file in the way")
     assert [cache.remembered("x", lambda n=n: n) for n in (1, 2)] == [1, 2]
+
+
+def test_of_several_that_ask_at_once_only_one_makes_it(folder):
+    made = []
+    with ThreadPoolExecutor(4) as pool:
+        asked = [pool.submit(cache.remembered, "x", lambda: made.append(1)) for _ in range(4)]
+    assert ([each.result() for each in asked], made) == ([None] * 4, [1])
 
 
 def test_old_results_make_way(folder):

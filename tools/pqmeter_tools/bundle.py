@@ -83,10 +83,13 @@ def linked_source(port: str, converter: str, module: str = "boot") -> str:
 
 @cache
 def _linked_sources(port: str, converter: str) -> dict[str, str]:
-    sources = _sources(port, [name for name in CONVERTERS if name != converter])
-    sources = absent.without(sources, ABSENT.get(port, ()))
-    source = linker.linked(parameters.with_shared_names(sources), f"{PACKAGE.name}.boot", port)
-    return overlays.split(source, PACKAGE.name, "boot", OVERLAYS)
+    def make() -> dict[str, str]:
+        sources = _sources(port, [name for name in CONVERTERS if name != converter])
+        sources = absent.without(sources, ABSENT.get(port, ()))
+        source = linker.linked(parameters.with_shared_names(sources), f"{PACKAGE.name}.boot", port)
+        return overlays.split(source, PACKAGE.name, "boot", OVERLAYS)
+
+    return remembered(f"{port}-{converter}-sources", make)
 
 
 @cache

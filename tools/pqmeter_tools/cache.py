@@ -5,7 +5,7 @@ import hashlib
 import importlib.util
 import marshal
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import TypeVar, cast
@@ -23,7 +23,26 @@ DIGEST_BYTES = 32
 
 def remembered(name: str, make: Callable[[], T]) -> T:
     """What `make` gives, which `marshal` must take. A damaged or unwritable cache does no harm."""
-    path = user_cache_path("pqmeter") / "built" / f"{name}-{_fingerprint()}"
+    with _alone_with(name):
+        return _loaded_or_made(
+            user_cache_path("pqmeter") / "built" / f"{name}-{_fingerprint()}", make
+        )
+
+
+@contextlib.contextmanager
+def _alone_with(name: str) -> Iterator[None]:
+    """A second process waits for the first one's result. Without locks, both make it."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, ImportError):
+            import fcntl
+
+            folder = user_cache_path("pqmeter") / "locks"
+            folder.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((folder / name).open("ab")), fcntl.LOCK_EX)
+        yield
+
+
+def _loaded_or_made(path: Path, make: Callable[[], T]) -> T:
     with contextlib.suppress(OSError):
         stored = path.read_bytes()
         if hashlib.sha256(stored[DIGEST_BYTES:]).digest() == stored[:DIGEST_BYTES]:

@@ -6,8 +6,12 @@ MicroPython's own `const` does not reach across modules.
 
 import ast
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any
+
+from .syntax import walk
 
 SMALL = range(-(1 << 30), 1 << 30)  # a larger literal is an object, which viper refuses
 _PURE = {"range": range, "int": int, "const": int}
@@ -17,7 +21,12 @@ _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
 def folded(sources: dict[str, str]) -> dict[str, str]:
     """Modules by their dotted names. What they export is still there."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
-    return {name: _fold(sources[name], trees[name], _values(name, trees)) for name in sources}
+
+    @cache
+    def values_of(module: str) -> dict[str, int]:
+        return _values(module, trees[module], values_of) if module in trees else {}
+
+    return {name: _fold(sources[name], trees[name], values_of(name)) for name in sources}
 
 
 def imported_module(node: ast.ImportFrom, importer: str) -> str:
@@ -26,13 +35,15 @@ def imported_module(node: ast.ImportFrom, importer: str) -> str:
     return ".".join([*package, *filter(None, [node.module])])
 
 
-def _values(module: str, trees: dict[str, ast.Module]) -> dict[str, int]:
+def _values(
+    module: str, tree: ast.Module, values_of: Callable[[str], dict[str, int]]
+) -> dict[str, int]:
     """The module's constants that are plain arithmetic on others."""
     values: dict[str, int] = {}
-    for node in trees[module].body:
-        if isinstance(node, ast.ImportFrom) and imported_module(node, module) in trees:
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom):
             wanted = [alias for alias in node.names if _CONSTANT.fullmatch(alias.name)]
-            there = _values(imported_module(node, module), trees) if wanted else {}
+            there = values_of(imported_module(node, module)) if wanted else {}
             values |= {a.asname or a.name: there[a.name] for a in wanted if a.name in there}
         elif isinstance(node, ast.Assign | ast.AnnAssign):
             scope: dict[str, Any] = {"__builtins__": _PURE, **values}
@@ -46,7 +57,7 @@ def _values(module: str, trees: dict[str, ast.Module]) -> dict[str, int]:
 def _fold(source: str, tree: ast.Module, values: dict[str, int]) -> str:
     known = {name: value for name, value in values.items() if value in SMALL}
     # Where a name lies inside an f-string is not told reliably, so such a name stays a global.
-    strings = [node for node in ast.walk(tree) if isinstance(node, ast.JoinedStr)]
+    strings = [node for node in walk(tree) if isinstance(node, ast.JoinedStr)]
     formatted = {name.id for string in strings for name in _names(string, ast.Load)}
     literals = {name: value for name, value in known.items() if name not in formatted}
     edits: list[tuple[ast.stmt | ast.expr, str]] = []
@@ -87,4 +98,4 @@ def _targets(node: ast.stmt) -> list[str]:
 
 
 def _names(node: ast.AST, use: type) -> list[ast.Name]:
-    return [n for n in ast.walk(node) if isinstance(n, ast.Name) and isinstance(n.ctx, use)]
+    return [n for n in walk(node) if isinstance(n, ast.Name) and isinstance(n.ctx, use)]

@@ -9,7 +9,7 @@ import re
 from collections.abc import Collection, Iterable
 from itertools import pairwise
 
-from .linker.join import bindings
+from .syntax import bindings, children
 
 _LOADER = """
 def load_overlay(a, b):
@@ -67,7 +67,7 @@ def _read(nodes: Iterable[ast.AST]) -> set[str]:
     """The globals that they name."""
     names = set()
     for node in nodes:
-        inner = {node.id} if isinstance(node, ast.Name) else _read(ast.iter_child_nodes(node))
+        inner = {node.id} if isinstance(node, ast.Name) else _read(children(node))
         is_function = isinstance(node, ast.FunctionDef | ast.Lambda)
         names |= inner - {name for name, _ in bindings(node)} if is_function else inner
     return names

@@ -7,11 +7,13 @@ pools that double in size, so one name too many costs an ESP32 4.5 KB.
 import ast
 from string import ascii_lowercase
 
+from .syntax import walk
+
 
 def with_shared_names(sources: dict[str, str]) -> dict[str, str]:
     """A parameter keeps its name if a keyword or a text spells it, or `**` reaches its class."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
-    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    nodes = [node for tree in trees.values() for node in walk(tree)]
     spelt = {x.arg for x in nodes if isinstance(x, ast.keyword)}
     spelt |= {x.value for x in nodes if isinstance(x, ast.Constant) and isinstance(x.value, str)}
     unpacked = {
@@ -21,7 +23,7 @@ def with_shared_names(sources: dict[str, str]) -> dict[str, str]:
     }
     for node in nodes:
         if isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name in unpacked:
-            spelt |= {x.arg for x in ast.walk(node) if isinstance(x, ast.arg)}
+            spelt |= {x.arg for x in walk(node) if isinstance(x, ast.arg)}
     for node in nodes:
         if isinstance(node, ast.FunctionDef) and not node.decorator_list:  # such as `asm_thumb`
             _rename(node, {*spelt, "self"})
@@ -30,7 +32,7 @@ def with_shared_names(sources: dict[str, str]) -> dict[str, str]:
 
 def _rename(function: ast.FunctionDef, kept: set[str | None]) -> None:
     """Any inner scope is renamed with it, which is safe since the new names are not in use."""
-    body = [node for statement in function.body for node in ast.walk(statement)]
+    body = [node for statement in function.body for node in walk(statement)]
     inner = {x.arg for x in body if isinstance(x, ast.arg)}
     inner |= {x.name for x in body if isinstance(x, ast.ExceptHandler) and x.name}
     names = [x for x in body if isinstance(x, ast.Name)]

@@ -7,9 +7,10 @@ import ast
 import builtins
 from collections import Counter
 
+from ..syntax import bindings, walk
 from . import shrink
 from .inline import inline_single_calls
-from .join import bindings, joined
+from .join import joined
 from .names import share_names
 
 _COMPILER_WORDS = {"super"}  # MicroPython looks for these in the source, not among the globals
@@ -34,7 +35,7 @@ def _commonest_names(body: list[ast.stmt]) -> str:
     """A statement that only mentions them. The first names in a module get one-byte indices."""
     defined = {name for name, _ in bindings(ast.Module(body, []))} | vars(builtins).keys()
     uses: Counter[str] = Counter()
-    for node in ast.walk(ast.Module(body, [])):
+    for node in walk(ast.Module(body, [])):
         match node:
             case ast.Attribute(_, name) | ast.arg(name):
                 uses[name] += 1
@@ -46,18 +47,19 @@ def _commonest_names(body: list[ast.stmt]) -> str:
 
 def _bound_builtins(body: list[ast.stmt]) -> list[str]:
     """Or each use of one would first search all the globals in vain."""
-    nodes = (node for statement in body for node in ast.walk(statement))
+    nodes = (node for statement in body for node in walk(statement))
     calls = Counter(getattr(x.func, "id", "") for x in nodes if isinstance(x, ast.Call))
     called = {name for name, count in calls.items() if count >= _OFTEN}
     return [f"{name} = {name}" for name in sorted(called & vars(builtins).keys() - _COMPILER_WORDS)]
 
 
 def _source(statement: ast.stmt) -> str:
-    for node in ast.walk(statement):
+    for node in walk(statement):
+        node.lineno = 1  # type: ignore[attr-defined]  # `unparse` wants one of a new assignment
         if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple):
             items = node.value.elts
             if len(items) > 1:  # in brackets, even `a, b = b, a` would allocate a tuple
                 node.value = ast.Name(", ".join(map(ast.unparse, items)))
         if getattr(node, "body", None) == []:
             node.body = [ast.Pass()]  # type: ignore[attr-defined]
-    return ast.unparse(ast.fix_missing_locations(statement))
+    return ast.unparse(statement)

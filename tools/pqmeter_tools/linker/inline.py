@@ -8,7 +8,7 @@ import ast
 from collections import Counter
 from collections.abc import Iterator
 
-from .join import bindings
+from ..syntax import bindings, walk
 
 _OWN_SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.comprehension, ast.alias)
 _MOST_LOCALS = 24  # a larger frame costs more than the call did
@@ -16,7 +16,7 @@ _MOST_LOCALS = 24  # a larger frame costs more than the call did
 
 def inline_single_calls(body: list[ast.stmt], exported: set[str]) -> None:
     """Of global functions, and of private methods that their own class calls."""
-    nodes = list(ast.walk(ast.Module(body, [])))
+    nodes = walk(ast.Module(body, []))
     mentions = Counter(x.id for x in nodes if isinstance(x, ast.Name))
     mentions.update(f".{x.attr}" for x in nodes if isinstance(x, ast.Attribute))
     classes = [x for x in body if isinstance(x, ast.ClassDef)]
@@ -40,7 +40,7 @@ def _functions(body: list[ast.stmt]) -> list[ast.FunctionDef]:
 def _move(
     callee: ast.FunctionDef, home: list[ast.stmt], spelling: str, callers: list[ast.FunctionDef]
 ) -> None:
-    if any(isinstance(x, _OWN_SCOPES) for line in callee.body for x in ast.walk(line)):
+    if any(isinstance(x, _OWN_SCOPES) for line in callee.body for x in walk(line)):
         return
     for caller in (x for x in callers if x is not callee):
         for block, line, is_last in _statements(caller.body, True):
@@ -84,7 +84,7 @@ def _expansion(
     parameters = [x.arg for x in callee.args.args]
     if call.keywords or len(arguments) != len(parameters) or callee.args.vararg:
         return []
-    nodes = [x for each in callee.body for x in ast.walk(each)]
+    nodes = [x for each in callee.body for x in walk(each)]
     names = [x for x in nodes if isinstance(x, ast.Name)]
     own, taken = ({name for name, _ in bindings(x)} for x in (callee, caller))
     assigned = {name for name, _ in bindings(ast.Module(callee.body, []))}
@@ -102,7 +102,7 @@ def _expansion(
         or not (lines := _with_result(callee.body, line, is_last))
     ):
         return []
-    clashing = own & (taken | {x.id for x in ast.walk(caller) if isinstance(x, ast.Name)})
+    clashing = own & (taken | {x.id for x in walk(caller) if isinstance(x, ast.Name)})
     renamed = {name: f"{name}_in_{callee.name}" for name in clashing} | aliases
     for node in names:
         node.id = renamed.get(node.id, node.id)
@@ -116,7 +116,7 @@ def _expansion(
 
 def _with_result(body: list[ast.stmt], line: ast.stmt, is_last: bool) -> list[ast.stmt]:
     """The body, with its result going where the call's went."""
-    returns = [x for each in body for x in ast.walk(each) if isinstance(x, ast.Return)]
+    returns = [x for each in body for x in walk(each) if isinstance(x, ast.Return)]
     match line, body[-1]:
         case ast.Return(), ast.Return():
             return body

@@ -3,13 +3,11 @@
 import ast
 import builtins
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from ..constants import imported_module
-
-Scope = ast.FunctionDef | ast.Lambda | ast.ClassDef
+from ..syntax import Scope, bindings, walk
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class _Program:
         wishes = {x: x.name or x.module for x in symbols if x.name or x.module not in sources}
         taken = Counter(wishes.values())
         for tree in self.trees.values():
-            for node in ast.walk(tree):
+            for node in walk(tree):
                 if isinstance(node, Scope):
                     taken.update(name for name, _ in bindings(node))
         taken.update(vars(builtins).keys())
@@ -75,7 +73,7 @@ class _Program:
         tree.body = [kept for node in tree.body for kept in _on_platform(node, self._platform)]
         self.globals[module] = names = {name: Symbol(module, name) for name, _ in bindings(tree)}
         at_the_top = {id(node) for _, node in bindings(tree)}
-        for node in ast.walk(tree):
+        for node in walk(tree):
             if isinstance(node, ast.Global | ast.Nonlocal):
                 raise ValueError(f"{module}: cannot link `{ast.unparse(node)}`")
             if isinstance(node, ast.Import | ast.ImportFrom):
@@ -136,19 +134,6 @@ class _Renamer(ast.NodeTransformer):
         if isinstance(node, ast.Name) and not any(node.id in self._locals[x] for x in seen):
             return self._globals.get(node.id)
         return None
-
-
-def bindings(scope: ast.AST) -> Iterator[tuple[str, ast.AST]]:
-    for node in ast.iter_child_nodes(scope):
-        match node:
-            case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(_, str(name)):
-                yield name, node
-            case ast.FunctionDef(name) | ast.ClassDef(name):
-                yield name, node
-            case ast.alias(name, other):
-                yield other or name, node
-        if not isinstance(node, Scope):
-            yield from bindings(node)
 
 
 def _on_platform(node: ast.stmt, platform: str) -> list[ast.stmt]:

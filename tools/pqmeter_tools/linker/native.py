@@ -8,7 +8,7 @@ import ast
 import builtins
 from textwrap import dedent
 
-from .join import bindings
+from ..syntax import bindings, walk
 
 
 def with_native_apart(source: str, package: str, root: str) -> dict[str, str]:
@@ -28,7 +28,7 @@ def with_native_apart(source: str, package: str, root: str) -> dict[str, str]:
 
 
 def _has_viper(function: ast.FunctionDef) -> bool:
-    inner = (x for x in ast.walk(function) if isinstance(x, ast.FunctionDef))
+    inner = (x for x in walk(function) if isinstance(x, ast.FunctionDef))
     return any(ast.unparse(mark).endswith("viper") for x in inner for mark in x.decorator_list)
 
 
@@ -36,8 +36,8 @@ def _imports_for(functions: list[ast.FunctionDef], module: ast.Module) -> list[a
     """A builtin needs none. Any other global would be left behind."""
     read = set()
     for function in functions:
-        scopes = [x for x in ast.walk(function) if isinstance(x, ast.FunctionDef)]
-        names = {x.id for line in function.body for x in ast.walk(line) if isinstance(x, ast.Name)}
+        scopes = [x for x in walk(function) if isinstance(x, ast.FunctionDef)]
+        names = {x.id for line in function.body for x in walk(line) if isinstance(x, ast.Name)}
         read |= names - {name for scope in scopes for name, _ in bindings(scope)}
     imports: list[ast.stmt] = []
     for statement in module.body:

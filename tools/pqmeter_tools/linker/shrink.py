@@ -4,14 +4,14 @@ import ast
 from collections import Counter
 
 from ..constants import SMALL
-from .join import bindings
+from ..syntax import bindings, walk
 
 
 def with_literals(body: list[ast.stmt]) -> list[ast.stmt]:
     """Each use of a constant global becomes its value. Past 256 globals, lookups slow down too."""
     body = [part for node in body for part in _one_by_one(node)]
     module = ast.Module(body, [])
-    stores = (x for x in ast.walk(module) if isinstance(x, ast.Name | ast.arg))
+    stores = (x for x in walk(module) if isinstance(x, ast.Name | ast.arg))
     times_set = Counter(
         x.arg if isinstance(x, ast.arg) else x.id
         for x in stores
@@ -58,7 +58,7 @@ def _is_literal(node: ast.expr) -> bool:
 
 def drop_annotations(body: list[ast.stmt]) -> None:
     """They would pass for uses of their names. Only viper, which a decorator marks, reads them."""
-    for node in ast.walk(ast.Module(body, [])):
+    for node in walk(ast.Module(body, [])):
         if isinstance(node, ast.FunctionDef) and not node.decorator_list:
             node.returns = None
             for parameter in node.args.args:
@@ -68,14 +68,14 @@ def drop_annotations(body: list[ast.stmt]) -> None:
 def without_unused(body: list[ast.stmt], exported: set[str]) -> list[ast.stmt]:
     """Globals that nothing names, methods that no attribute does, and abstract methods."""
     while True:
-        nodes = list(ast.walk(ast.Module(body, [])))
+        nodes = walk(ast.Module(body, []))
         read = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Load)}
         attributes = {x.attr for x in nodes if isinstance(x, ast.Attribute)}
         body = [x for x in body if _is_needed(x, read | exported)]
         for node in body:
             if isinstance(node, ast.ClassDef):
                 node.body = [x for x in node.body if _is_needed(x, read | attributes)]
-        if len(nodes) == len(list(ast.walk(ast.Module(body, [])))):
+        if len(nodes) == len(walk(ast.Module(body, []))):
             return body
 
 
