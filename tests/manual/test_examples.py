@@ -105,7 +105,7 @@ class Reader:
         if ONLY_PARSED.search(line) or (SLOW.search(f"pqmeter {line}") and not self.is_patient):
             return b""
         if "--seconds" in manual.options(command):
-            arguments = [*arguments, "--seconds", 0.05 if command.name == "monitor" else 0.3]
+            arguments = [*arguments, "--seconds", 0.3]
         if "--event" in arguments:
             for size in 1, 0.5, 1:
                 self.sizes = size, 1, 1
@@ -133,6 +133,14 @@ def briefly(config, running=service.running):
         yield gateway
 
 
+def until_a_reading(seconds, entries):
+    """`monitor` counts its seconds by the wall clock, in which a slow computer would get none."""
+    for entry in filter(None, entries):
+        yield entry
+        if entry["type"] == "reading":
+            return
+
+
 @pytest.fixture
 def reader(request, tmp_path, monkeypatch, flat_kernel):
     reader = Reader(is_patient=bool(request.node.get_closest_marker("long")))
@@ -147,6 +155,7 @@ def reader(request, tmp_path, monkeypatch, flat_kernel):
     monkeypatch.setattr(devices, "connect", connect)
     monkeypatch.setattr(live, "connect", connect)
     monkeypatch.setattr(service, "running", briefly)
+    monkeypatch.setattr("pqmeter.commands.monitor._for", until_a_reading)
     return reader
 
 
