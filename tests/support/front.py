@@ -27,9 +27,10 @@ from pqmeter_firmware.wideband_layout import (
     TRANSFERS_LEFT,
     TURNS,
 )
-from pqmeter_tools import compiler
 
-CHECKED = compiler.load(compiler.translate(front_end, compiler.Checked()))
+from .checked import with_checks
+
+CHECKED = with_checks(front_end)
 
 
 def ads131m03_frame(codes, damaged=False, status=0x0107):

@@ -31,11 +31,16 @@ def test_the_ekf_step_beside_c():
     assert tuned[0] <= targets.FILTER_STEP_OVER_C * c[0]
 
 
+@pytest.fixture(scope="module")
+def bound():
+    return most_cycles(machine_code(flat(kernel, "step", Thumb())).halfwords)
+
+
+@pytest.mark.parametrize("count", [200, pytest.param(500, marks=pytest.mark.long)])
 @pytest.mark.parametrize("profile", PROFILES)
-def test_no_input_makes_the_kernel_slow_or_unlike_the_reference(profile):
+def test_no_input_makes_the_kernel_slow_or_unlike_the_reference(bound, profile, count):
     settings = grids.SETTINGS.replace(profile=profile, report_rate=200)
-    steps = rivals.kernel_profiles(rivals.as_thumb, settings, hostile.medley(5, 500))
-    bound = most_cycles(machine_code(flat(kernel, "step", Thumb())).halfwords)
+    steps = rivals.kernel_profiles(rivals.as_thumb, settings, hostile.medley(5, count))
     assert 0.6 * bound < max(step.total() for step in steps) <= bound <= LONGEST_STEP
 
 

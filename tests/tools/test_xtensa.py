@@ -18,6 +18,7 @@ from pqmeter_firmware.settings.values import ENGINES, PROFILES
 from pqmeter_tools import bundle, compiler
 from pqmeter_tools.engines import flattened, stateful_entries
 from support import front
+from support.checked import with_checks
 from support.programs import WORDS, random_kernel
 
 pytest.importorskip("labwired", reason="labwired is installed only on x86-64 Linux")
@@ -134,8 +135,7 @@ def random_argument(rng, kind):
 
 @pytest.mark.parametrize("name", sorted({*kernel.__all__} - {"State", *stateful_entries()}))
 def test_the_other_entry_points_on_whatever_they_can_take(name):
-    checked = compiler.load(compiler.translate(kernel, compiler.Checked(), [name]))
-    twin, rng = Twin(checked, {name: codes_of("fixed")[name]}), random.Random(name)
+    twin, rng = Twin(with_checks(kernel), {name: codes_of("fixed")[name]}), random.Random(name)
     kinds = [p.annotation for p in inspect.signature(getattr(kernel, name)).parameters.values()]
     taken = 0
     for _ in range(2000):

@@ -17,6 +17,7 @@ from pqmeter.devices.emulation import ads131m03_model
 from pqmeter.installing.boards import board_description
 from pqmeter_tools import bundle
 from support import listed
+from support.commands import invoke
 
 BOARDS = pytest.mark.parametrize("board", ["esp32_adc", "esp32_ads131m03"])
 HZ, PEAK_V, CONVERTER_PPM = 49.9, 1.0, 50
@@ -137,7 +138,7 @@ def test_nothing_is_allocated_through_the_ten_minute_records(simulate):
 
 @BOARDS
 def test_it_builds_as_native_code_for_xtensawin(board, tmp_path):
-    assert support.pqmeter("build", "--board", board, "-o", tmp_path / "out").returncode == 0
+    assert invoke("build", "--board", board, "-o", tmp_path / "out").returncode == 0
     index, _, modules = (tmp_path / "out/pqmeter.pack").read_bytes().partition(b"\n")
     starts = json.loads(index)
     assert modules[starts["/pqmeter_firmware/kernel.mpy"] + 2] >> 2 == 10  # its header's number

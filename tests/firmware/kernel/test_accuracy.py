@@ -29,8 +29,9 @@ def rows(profile, cases):
     + rows("precise", honesty.CASES + lost_ticks.CASES)
     + rows("fast", p_class.CASES + honesty.CASES + lost_ticks.CASES),
 )
-def test_row(profile, case):
-    seeds = range(1, 16 if case.name in NEEDS_MANY_SEEDS else 3)
+@pytest.mark.parametrize("last_seed", [1, pytest.param(2, marks=pytest.mark.long)])
+def test_row(profile, case, last_seed):
+    seeds = range(1, 16 if case.name in NEEDS_MANY_SEEDS else last_seed + 1)
     coverage = Coverage()
     judged = judge(case, profile, seeds, coverage.run)
     assert {row.limit: row.figure for row in judged if not row.met} == {}

@@ -82,10 +82,11 @@ def test_readings_agree_with_the_plain_filter_from_the_raw_samples(case):
     assert (ours.v_pos, ours.v_neg) == pytest.approx(np.abs([q2, q3]) / math.sqrt(2), abs=1e-4)
 
 
-def test_the_covariance_stays_positive_on_hostile_input():
+@pytest.mark.parametrize("count", [2500, pytest.param(20_000, marks=pytest.mark.long)])
+def test_the_covariance_stays_positive_on_hostile_input(count):
     meter = FirmwareMeter(Settings(10**9))
     f = meter.state.estimator.filter
-    for sample in hostile.medley(3, 20_000):
+    for sample in hostile.medley(3, count):
         meter.put(*sample)
         meter.step()
         assert min(f.d, f.b22, f.b22 * f.b33 - f.b23[0] ** 2 - f.b23[1] ** 2) > 0

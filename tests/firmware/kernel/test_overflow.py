@@ -12,10 +12,10 @@ from pqmeter_firmware.layout import SAMPLE_MAX, SAMPLE_MIN
 from pqmeter_firmware.measuring import meter, readings
 from pqmeter_firmware.output import formats
 from pqmeter_firmware.settings.values import PROFILES, Settings
-from pqmeter_tools.compiler import Checked, load, translate
 from pqmeter_tools.engines import flattened
+from support.checked import with_checks
 
-CHECKED = load(translate(kernel, Checked()))
+CHECKED = with_checks(kernel)
 
 
 def values(samples, nominal_hz, using, profile="precise"):
@@ -66,8 +66,9 @@ def test_the_source_itself_agrees_on_everything_in_turn(profile):
 
 
 @pytest.mark.parametrize("kind", hostile.KINDS)
-def test_each_kind_for_seconds(kind):
-    assert_fits(kind(random.Random(1), 2500))
+@pytest.mark.parametrize("count", [900, pytest.param(2500, marks=pytest.mark.long)])
+def test_each_kind_for_whole_windows(kind, count):
+    assert_fits(kind(random.Random(1), count))
 
 
 @pytest.mark.long

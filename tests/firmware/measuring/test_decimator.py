@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from pqmeter import Meter, devices, signals
+from pqmeter.devices.injection import Injector
 from pqmeter.hil.cases import hostile
 from pqmeter.records import Event, Reading
 from pqmeter.reference import firmware_meter
 from pqmeter_firmware import wideband
 from pqmeter_firmware.wideband.decimator import MIDDLE_TAP, TAPS
-from pqmeter_tools import compiler
+from support.checked import with_checks
 from support.quality import SETTINGS, codes, measured, only, printed
 
 RATE = 8000
@@ -86,6 +87,9 @@ def lines_by(device, stream, **changes):
         return [*run(stream, SETTINGS.replace(sample_rate_hz=RATE, **changes), "json")]
 
 
+@pytest.mark.parametrize(
+    "device", ["micropython", pytest.param("emulator", marks=pytest.mark.long)], indirect=True
+)
 def test_every_device_prints_the_same_bytes(device):
     changes = {"report_rate": 2000 if device == "micropython" else 20, "signalling_chz": 28333}
     reference = lines_by("reference", stormy(1), **changes)
@@ -94,9 +98,18 @@ def test_every_device_prints_the_same_bytes(device):
     assert lines_by(device, stormy(1), **changes) == reference
 
 
+def test_the_emulated_pico_prints_the_references_spectrum(pico):
+    grid = signals.Grid(57, harmonics=((5, 12), (47, 9)), noise_rms=2)
+    stream = codes(signals.sample(grid, 0.22, RATE))
+    reference = lines_by("reference", stream, report_rate=1, signalling_chz=28333)
+    assert sum(b'"a_pct":[' in line for line in reference) >= 2  # harmonics and interharmonics
+    settings = SETTINGS.replace(sample_rate_hz=RATE, report_rate=1, signalling_chz=28333)
+    assert [*Injector(pico.uart).run(stream, settings, "json")] == reference
+
+
 def test_no_input_overflows(monkeypatch):
     firmware_meter(SETTINGS)  # which would otherwise put its own in their place
-    checked = compiler.load(compiler.translate(wideband, compiler.Checked()))
+    checked = with_checks(wideband)
     for name in wideband.__all__:
         monkeypatch.setattr(wideband, name, getattr(checked, name))
     t = np.arange(2600)[:, None] / RATE - np.arange(3) / 150

@@ -17,7 +17,7 @@ from pqmeter_firmware import kernel, layout
 from pqmeter_firmware.layout import COUNT, HIGH, SAMPLE_MAX, SAMPLE_MIN, SUM_WORDS
 from pqmeter_firmware.measuring.meter import Meter
 from pqmeter_firmware.output import formats
-from pqmeter_tools.compiler import Checked, load, translate
+from support.checked import with_checks
 from support.quality import SETTINGS, codes, eventful, measured, only, printed
 
 HASTY = SETTINGS.replace(alarm_delay_ms=0)
@@ -25,7 +25,7 @@ HASTY = SETTINGS.replace(alarm_delay_ms=0)
 
 @pytest.fixture(scope="module")
 def checked():
-    return load(translate(kernel, Checked()))
+    return with_checks(kernel)
 
 
 def taken(meter, most=None):

@@ -119,7 +119,7 @@ def test_the_encoder_writes_what_binascii_does(checked, sequence, kind, samples)
     assert port.shown == frames.encode(sequence, kind, payload).replace(b"\n", b"\r\n")
 
 
-def test_the_console_sends_the_frames_that_the_plain_functions_give():
+def test_the_console_sends_the_frames_that_the_plain_functions_give(flat_kernel):
     board = Board()
     console = Console(board)
     console.ask("demo on")

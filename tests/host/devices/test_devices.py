@@ -12,10 +12,11 @@ from pqmeter.hil.cases import hostile
 from pqmeter.scaling import quantise, settings_for
 from pqmeter_firmware.settings.values import PROFILES
 from support import pqmeter, write_csv
+from support.commands import invoke
 from support.pseudo_port import on_a_serial_port
 
 STYLES = ["json", "csv", "text"]
-RECORDINGS = ["steady60-float32", "openphase50-reclose"]
+RECORDINGS = [pytest.param("steady60-float32", marks=pytest.mark.long), "openphase50-reclose"]
 
 
 def assert_identical(run, jobs):
@@ -38,9 +39,10 @@ def random_job(seed, style, count, report_rate, profile, engine="fixed"):
     return (samples + hostile.medley(seed, count))[:count], settings, style
 
 
-def test_on_seeded_random_signals_on_the_unix_port(unix_port):
-    jobs = [random_job(n, STYLES[n % 3], 900, 2000, PROFILES[n % 2]) for n in range(6)]
-    jobs += [random_job(n, "csv", 900, 500, PROFILES[n], "float") for n in (0, 1)]
+@pytest.mark.parametrize("count", [450, pytest.param(900, marks=pytest.mark.long)])
+def test_on_seeded_random_signals_on_the_unix_port(unix_port, count):
+    jobs = [random_job(n, STYLES[n % 3], count, 2000, PROFILES[n % 2]) for n in range(6)]
+    jobs += [random_job(n, "csv", count, 500, PROFILES[n], "float") for n in (0, 1)]
     with devices.opened("micropython") as run:
         assert_identical(run, jobs)
 
@@ -64,9 +66,9 @@ def test_with_the_float_engine_on_the_emulator_through_hostile_input(pico, profi
 )
 def test_on_whole_field_recordings(device, name, field_recording):
     command = "analyze", field_recording(name)["path"], "--format", "jsonl"
-    expected = pqmeter(*command, "--device", "reference").stdout
+    expected = invoke(*command, "--device", "reference").stdout
     assert expected.count(b"locked") > 50
-    assert pqmeter(*command, "--device", device).stdout == expected
+    assert invoke(*command, "--device", device).stdout == expected
 
 
 def test_through_a_serial_port(unix_port, tmp_path):
@@ -74,4 +76,4 @@ def test_through_a_serial_port(unix_port, tmp_path):
     with on_a_serial_port(tmp_path) as (port, _):
         result = pqmeter("analyze", file, "--device", port)
     assert b"locked" in result.stdout
-    assert result.stdout == pqmeter("analyze", file).stdout
+    assert result.stdout == invoke("analyze", file).stdout

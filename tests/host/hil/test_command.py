@@ -36,8 +36,22 @@ def failing(tmp_path):
     return path
 
 
-def test_a_board_on_a_serial_port_passes_with_a_recording_too(unix_port, tmp_path):
-    recording = write_csv(tmp_path / "grid.csv", signals.sample(signals.Grid(), 0.2, 3200), 3200)
+@pytest.fixture
+def recording(tmp_path):
+    return write_csv(tmp_path / "grid.csv", signals.sample(signals.Grid(), 0.2, 3200), 3200)
+
+
+def test_a_board_on_a_serial_port_passes_with_a_recording(unix_port, recording, tmp_path):
+    with on_a_serial_port(tmp_path) as (port, _):
+        result = hil("--device", port, recording)
+    assert result.returncode == 0
+    assert "[1/1] pass: grid.csv" in result.stderr
+    assert "Limit   Measured" in result.stdout
+    assert result.stdout.endswith(f"PASS: 1 passed, 0 failed, on {port}\n")
+
+
+@pytest.mark.long
+def test_and_with_the_quick_suite_too(unix_port, recording, tmp_path):
     with on_a_serial_port(tmp_path) as (port, _):
         result = hil("--device", port, "--suite", "quick", recording)
     assert result.returncode == 0
@@ -46,9 +60,14 @@ def test_a_board_on_a_serial_port_passes_with_a_recording_too(unix_port, tmp_pat
     assert result.stdout.endswith(f"PASS: 6 passed, 0 failed, 1 skipped, on {port}\n")
 
 
+@pytest.mark.long
+def test_the_quick_suite_passes_by_the_dac_route():
+    assert hil("--suite=quick", "--via=dac").returncode == 0
+
+
 def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
     xml, page = tmp_path / "hil.xml", tmp_path / "hil.html"
-    result = hil("--suite=quick", "--via=dac", failing, "--junit", xml, "--html", page)
+    result = hil("--via=dac", failing, "--junit", xml, "--html", page)
     assert result.returncode == 0  # its error is within the rig's budget
     result = hil("--suite=quick", failing, "--junit", xml, "--html", page)
     assert result.returncode == 1

@@ -10,7 +10,7 @@ from pqmeter.installing import chips, flashing
 from pqmeter.installing.boards import board_description
 from pqmeter.installing.image import with_micropython
 from pqmeter.installing.stock_image import stock_image
-from support import pqmeter
+from support.commands import invoke
 
 
 def uf2_of(*families, payload=b""):
@@ -104,7 +104,7 @@ def test_the_picos_own_image_is_known():
 
 def test_build_for_an_esp32_names_the_images_chip_and_writes_nothing(tmp_path):
     (tmp_path / "s3.bin").write_bytes(esp_image(9))
-    done = pqmeter("build", "--board=esp32_adc", "--micropython=s3.bin", "-o", "out", cwd=tmp_path)
+    done = invoke("build", "--board=esp32_adc", "--micropython=s3.bin", "-o", "out", cwd=tmp_path)
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
     assert b"s3.bin is for an ESP32-S3" in done.stderr
     assert not (tmp_path / "out").exists()

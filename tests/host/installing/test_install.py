@@ -30,7 +30,8 @@ def test_installed_from(source, tmp_path):
     run(sys.executable, "-m", "venv", "--without-pip", "user")
     pip = sys.executable, "-m", "pip", "--python", "user/bin/python"
     run(*pip, "install", "--no-compile", package)
-    assert b"numpy" not in run(*pip, "freeze")
+    installed = {path.name.split("-")[0] for path in tmp_path.glob("user/lib/*/*/*.dist-info")}
+    assert ("pqmeter" in installed, "numpy" in installed) == (True, False)
 
     file = write_csv(tmp_path / "grid.csv", signals.sample(signals.Grid(), 0.3, 3200), 3200)
     assert b"locked     50.000" in run("user/bin/pqmeter", "analyze", file)

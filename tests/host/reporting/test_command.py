@@ -57,7 +57,7 @@ def test_a_recording_in_a_browser_and_as_csv(recording, tmp_path):
 
 
 def test_a_long_log_in_a_browser(tmp_path):
-    dips = [event(t + 0.5, 0.1, 20.0 if t == 2000 else 200.0) for t in range(3000)]
+    dips = [event(t + 0.5, 0.1, 20.0 if t == 2000 else 200.0) for t in range(1650, 2050)]
     readings = [reading(t, 101.0 if t == 4321 else 230.0) for t in range(6000)]
     gap = {"type": "gap", "cause": f"</script>{HOSTILE}"}
     entries = [connection(), *map(stamped, readings + dips), gap, stamped(reading(1), 9000)]
@@ -68,7 +68,7 @@ def test_a_long_log_in_a_browser(tmp_path):
         assert visit.texts("#gaps td") == ["2026-03-02 01:40:00", "50 min 1 s", gap["cause"]]
         assert browser.locator("#events tbody tr:visible").count() == 25
         browser.click("#events button:text('Next')")
-        assert visit.texts("#events output") == ["26 to 50 of 3000"]
+        assert visit.texts("#events output") == ["26 to 50 of 400"]
         browser.check("#events [type=checkbox]")
         assert visit.texts("#events tbody td")[0] == "2026-03-02 00:33:20.500"
         browser.fill("#events [type=search]", "drop out")

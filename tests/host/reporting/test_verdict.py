@@ -54,15 +54,32 @@ def any_frequency(monkeypatch):
     monkeypatch.setattr("pqmeter.reporting.en50160._frequency", lambda _: ())
 
 
+@pytest.mark.usefixtures("any_frequency")
 def test_a_healthy_week_passes_and_names_the_edition(judge):
+    assert_healthy(judge(week()))
+
+
+@pytest.mark.long
+def test_and_so_does_one_with_its_frequency_every_10_s(judge):
     log = [*map(reading, range(0, WEEK_S, 10)), *(r for r in week() if r["type"] != "reading")]
     report = judge(log)
+    assert_healthy(report)
+    assert report.finding(FREQUENCY_LIMITS[0]).outcome is Outcome.WITHIN
+    assert "formed from its readings" in report.text
+
+
+def test_frequency_is_formed_from_readings_every_10_s(judge):
+    report = judge([*map(reading, range(0, 3600, 10))])
+    assert report.finding(FREQUENCY_LIMITS[0]).outcome is Outcome.WITHIN
+    assert "formed from its readings" in report.text
+
+
+def assert_healthy(report):
     assert report.verdict.tone == "pass"
     assert report.verdict.headline.startswith("The supply meets the limits of EN 50160:2022")
     assert report.finding(VOLTAGE_LIMITS[0]).counted == 1008
-    assert report.finding(FREQUENCY_LIMITS[0]).outcome is Outcome.WITHIN
     assert list(report.assessment.harmonics) == list(range(2, 26))
-    for words in ("Not measured: interharmonics", "set for a year", "formed from its readings"):
+    for words in ("Not measured: interharmonics", "set for a year"):
         assert words in report.text
 
 
