@@ -67,21 +67,20 @@ def switch_everything_on(console: Console) -> None:
     console.ask("set signalling_hz 216.67")
 
 
-def survey(board: str, viper: bool) -> Survey:
-    """Viper, being only for comparison, gets the first profile and the first signal alone."""
-    pico = EmulatedPico(steady(GRIDS[board]), build_image(board, viper=viper), board)
+def survey(board: str) -> Survey:
+    pico = EmulatedPico(steady(GRIDS[board]), build_image(board), board)
     locked_s, console = power_up_s(pico), Console(pico.uart)
     switch_everything_on(console)
     traces: dict[tuple[str, str], Trace] = {}
     stats = []
-    for profile in PROFILES[: 1 if viper else None]:
+    for profile in PROFILES:
         pico.pins = steady(GRIDS[board])
         if profile != PROFILES[0]:
             console.ask(f"set profile {profile}")
         pico.run(0.45)
-        for name in list(SIGNALS)[: 1 if viper else None]:
+        for name in SIGNALS:
             pico.pins = SIGNALS[name](GRIDS[board])
-            is_headline = not traces and not viper
+            is_headline = not traces
             traces[profile, name] = trace(pico, SPAN * (5 if is_headline else 1))
         stats.append(console.values("stats"))
     free_heap = min(int(each["free_heap"]) for each in stats)

@@ -88,12 +88,10 @@ def by_stage(profile: str) -> Counter[str]:
 
 
 def boards(pool: Pool) -> list[Check]:
-    runs = [*((name, False) for name in grids.GRIDS), ("pico_adc", True)]
-    surveys = dict(zip(runs, pool.starmap(board.survey, runs, chunksize=1), strict=True))
+    surveys = dict(zip(grids.GRIDS, pool.map(board.survey, grids.GRIDS, chunksize=1), strict=True))
     kernel_alone = by_stage(PROFILES[0]).total()
     interrupts, summary, checks = [], [], []
-    for (name, viper), survey in surveys.items():
-        name += ", viper" * viper
+    for name, survey in surveys.items():
         for (profile, signal), trace in survey.traces.items():
             mean, worst = statistics.mean(trace.interrupts), max(trace.interrupts)
             shares = f"{mean / PERIOD_CYCLES:.1%}", f"{trace.asleep / trace.cycles:.1%}"
@@ -102,22 +100,19 @@ def boards(pool: Pool) -> list[Check]:
             )
         traces = list(survey.traces.values())
         worst = max(max(trace.interrupts) for trace in traces)
-        around = "" if viper else f"{statistics.mean(traces[0].interrupts) - kernel_alone:,.0f}"
+        around = f"{statistics.mean(traces[0].interrupts) - kernel_alone:,.0f}"
         figures = f"{survey.power_up_s:.2f}", f"{survey.free_heap:,}", f"{CLOCK_HZ // worst:,}"
         summary.append([name, around, *figures])
-        if not viper:
-            idle = traces[0].asleep / traces[0].cycles
-            share = max(trace.interrupted / trace.cycles for trace in traces)
-            checks += [
-                Check(f"{name}: interrupts, %", 100 * share, 100 * targets.INTERRUPT_SHARE),
-                Check(
-                    f"{name}: the longest, µs", 1e6 * worst / CLOCK_HZ, targets.WORST_INTERRUPT_US
-                ),
-                Check(f"{name}: idle, %", 100 * idle, 100 * targets.IDLE_SHARE, is_least=True),
-                Check(f"{name}: free heap, bytes", survey.free_heap, targets.FREE_HEAP, True),
-                Check(f"{name}: lost samples", survey.lost_samples, 0),
-                Check(f"{name}: power-up, s", survey.power_up_s, targets.POWER_UP_S),
-            ]
+        idle = traces[0].asleep / traces[0].cycles
+        share = max(trace.interrupted / trace.cycles for trace in traces)
+        checks += [
+            Check(f"{name}: interrupts, %", 100 * share, 100 * targets.INTERRUPT_SHARE),
+            Check(f"{name}: the longest, µs", 1e6 * worst / CLOCK_HZ, targets.WORST_INTERRUPT_US),
+            Check(f"{name}: idle, %", 100 * idle, 100 * targets.IDLE_SHARE, is_least=True),
+            Check(f"{name}: free heap, bytes", survey.free_heap, targets.FREE_HEAP, True),
+            Check(f"{name}: lost samples", survey.lost_samples, 0),
+            Check(f"{name}: power-up, s", survey.power_up_s, targets.POWER_UP_S),
+        ]
     heading = ["", "mean", "worst", "of the period", "idle"]
     table("The whole interrupt, in cycles, at 10 readings a second.", heading, interrupts)
     heading = ["", "converter and dispatch", "power-up, s", "free heap", "highest rate, Hz"]

@@ -51,7 +51,8 @@ def board_json(board: str) -> bytes:
 def board_files(board: str, viper: bool = False) -> dict[str, bytes]:
     """Everything that goes in the board's file system, by path.
 
-    With `viper`, an RP2040 gets the interrupt's part as viper code, in place of its tuned code.
+    With `viper`, an RP2040 gets the front end as viper code, in place of its tuned code. The
+    kernel as viper code is three times its size, and would leave no room for the meter.
     """
     text = board_json(board)
     description = json.loads(text)
@@ -106,7 +107,7 @@ def _board_modules(port: str, viper: bool, converter: str) -> dict[str, bytes]:
                 _dialect(port, viper),
                 front_end_entries(port, converter),
             ),
-            **_kernels(port, viper),
+            **_kernels(port, viper=False),
         }
 
     return remembered(f"{port}{'-viper' * viper}-{converter}", make)
