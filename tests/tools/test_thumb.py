@@ -36,14 +36,14 @@ def assert_agrees(seed, folder):
             assert [*map(list, others)] == [fields, words, list(payload)]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_programs(seed, tmp_path):
     assert_agrees(seed, tmp_path)
 
 
 @pytest.mark.long
 def test_many_random_programs(tmp_path):
-    for seed in range(16, 300):
+    for seed in range(6, 300):
         assert_agrees(seed, tmp_path)
 
 

@@ -181,7 +181,7 @@ def assert_random_program_agrees(seed, folder, reals):
 
 
 @pytest.mark.parametrize("reals", [False, True])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_programs(seed, reals, tmp_path):
     assert_random_program_agrees(seed, tmp_path, reals)
 
@@ -189,7 +189,7 @@ def test_random_programs(seed, reals, tmp_path):
 @pytest.mark.long
 @pytest.mark.parametrize("reals", [False, True])
 def test_many_random_programs(reals, tmp_path):
-    for seed in range(8, 300):
+    for seed in range(4, 300):
         assert_random_program_agrees(seed, tmp_path, reals)
 
 

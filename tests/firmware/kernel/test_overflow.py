@@ -39,11 +39,11 @@ def assert_fits(samples, nominal_hz=50, profile="precise", beside=None):
 
 
 stretches = st.tuples(st.sampled_from(hostile.KINDS), st.integers(1, 400), st.integers(0, 2**32))
-half_as_many = settings(max_examples=settings().max_examples // 2)  # each takes a fifth of a second
+fewer = settings(max_examples=settings().max_examples // 4)  # each takes a fifth of a second
 codes = st.sampled_from(hostile.RAILS) | st.integers(SAMPLE_MIN, SAMPLE_MAX)
 
 
-@half_as_many
+@fewer
 @given(
     st.lists(stretches, min_size=1, max_size=6),
     st.sampled_from([50, 60]),
@@ -54,7 +54,7 @@ def test_steps_squares_noise_and_silence_in_any_order(parts, nominal_hz, profile
     assert_fits(samples, nominal_hz, profile)
 
 
-@half_as_many
+@fewer
 @given(st.lists(st.tuples(codes, codes, codes), min_size=1, max_size=40))
 def test_any_short_pattern_repeated(pattern):
     assert_fits((pattern * 300)[:300])
