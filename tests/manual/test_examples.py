@@ -161,6 +161,8 @@ def reader(request, tmp_path, monkeypatch, flat_kernel):
 
 @pytest.mark.parametrize("page", [p for p in manual.PAGES if examples(p) and p != "README.md"])
 def test_a_page_can_be_followed(reader, page):
+    if "--sample-rate 8000" in str(examples(page)):
+        reader.rate_hz = 8000
     reader.follow(page)
 
 
