@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from contextlib import closing, suppress
 
 import pytest
@@ -19,6 +20,7 @@ from support.screen import Screen
 BOARDS = pytest.mark.parametrize("board", ["esp32_adc", "esp32_ads131m03"])
 MEAN_HANDLER_US, FREE_HEAP = 130, 30 * 1024
 PATIENCE_S = 120  # of the computer's time
+STOPPED = re.compile(rb">>>|task_wdt")  # by an exception, or by the watchdog
 
 MEASURING_ON = listed("""
     help, info, stats, events, get, get gain_a, get colour, pause, resume, rate 20,
@@ -44,7 +46,7 @@ def lines_until(console, is_last):
         lines += fresh
         deadline = console.transport.now_s() + PATIENCE_S if fresh else deadline
         assert console.transport.now_s() < deadline, lines[-10:]
-        assert b">>>" not in b"".join(fresh) + console._partial, lines[-10:]
+        assert not STOPPED.search(b"".join(fresh) + console._partial), lines[-10:]
     return lines + fresh
 
 
