@@ -29,6 +29,7 @@ POINTS = 2048  # a window is resampled to so many
 STAGES = 5  # of the radix-4 transform, which takes the points in pairs
 FADE_POINTS = POINTS // 8
 LINES = 640  # to 3 kHz, even at 47 Hz
+PARTS = 4  # of a long loop: USB waits while machine code runs, and may wait only 2 ms
 HIGHEST_HZ = 3500  # any nearer to half the rate, and a tone blurs with its own image
 DROOP_STEP_HZ = 125
 DROOP_STEPS = HIGHEST_HZ // DROOP_STEP_HZ + 2

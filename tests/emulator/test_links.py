@@ -49,7 +49,7 @@ def test_a_short_suspend_in_the_midst_of_a_line_only_delays_it(pico):
     pico.usb_host.resume()
     wait_for(pico, pico.usb, rb"%.4f s.*\n" % printed[-1], 0.05)
     assert set(times(pico.usb.received)) >= set(printed)
-    assert re.match(rb"(%s)+[^\n]*$" % READING, pico.usb.received)
+    assert re.match(rb"pqmeter .*\r\n(%s)+[^\n]*$" % READING, pico.usb.received)
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,7 @@ from ..wideband_layout import (
     HISTORY_SLOTS,
     LAST_LINE,
     LINES,
+    PARTS,
     POINTS,
     SCALE,
     SIGNALLING,
@@ -93,7 +94,8 @@ class Subgroups:
         for phase in range(self._phases):
             fundamental = values[FUNDAMENTAL + phase]
             if fundamental >= WEAKEST_RMS:
-                wideband.resample(wide, phase)
+                for part in range(PARTS):
+                    wideband.resample(wide, phase, part)
                 since = (self._memory[SERIAL] - serial) % SERIALS
                 if DECIMATION * (since + 1) + slots > HISTORY_SLOTS:
                     return False
@@ -117,7 +119,8 @@ class Subgroups:
         first = HARMONICS + phase * SUBGROUPS
         for stage in range(STAGES):
             wideband.butterflies(self._wide, stage)
-        wideband.gather(self._wide, values, first)
+        for part in range(PARTS):
+            wideband.gather(self._wide, values, first, part)
         values[THD + phase] = self._root(THD_SUM, 0)
         values[first + SIGNALLING] = self._root(SIGNALLING_SUM, boost)
 

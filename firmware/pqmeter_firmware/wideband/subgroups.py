@@ -15,6 +15,7 @@ from ..wideband_layout import (
     INTERHARMONICS,
     LAST_LINE,
     LINES,
+    PARTS,
     SCALE,
     SIGNALLING_LINES,
     SIGNALLING_SUM,
@@ -26,13 +27,15 @@ from ..wideband_layout import (
 from . import droop
 from .transform import line
 
+LINES_IN_A_PART = LINES // PARTS
 SCALE_BITS = 22
 FINER_BITS = 2  # until the droop is undone
 
 
-def gather(wide: Words, values: Words, first: int) -> None:
+def gather(wide: Words, values: Words, first: int, part: int) -> None:
     """Into a window's values, from this place. THD and the signalling level are left as sums."""
-    for k in loop(LINES):
+    for step in loop(LINES_IN_A_PART):
+        k = part * LINES_IN_A_PART + step
         order, rest = (k + 1) // wide[CYCLES], (k + 1) % wide[CYCLES]
         place = order - 2 if rest < 3 else INTERHARMONICS + order
         is_grouped = place >= 0 and k <= wide[LAST_LINE]
@@ -40,8 +43,8 @@ def gather(wide: Words, values: Words, first: int) -> None:
         is_signalling = offset >= 0 and offset < SIGNALLING_LINES
         if is_grouped or is_signalling:
             gain = droop.undone(wide, k * (COUNT_MAX // wide[WINDOW_LENGTH]))
-            for part in line(wide, k):
-                size = mul(absolute(part), wide[SCALE], SCALE_BITS - FINER_BITS)
+            for component in line(wide, k):
+                size = mul(absolute(component), wide[SCALE], SCALE_BITS - FINER_BITS)
                 size = mul(at_most(size, 1 << 22), gain, droop.GAIN_BITS + FINER_BITS)
                 if is_grouped:
                     add_square(wide, GROUP_SUM, at_most(size, HIGHEST_RATIO))

@@ -31,6 +31,7 @@ from ..wideband_layout import (
     FIRST_SLOT,
     HISTORY,
     HISTORY_SLOTS,
+    PARTS,
     POINTS,
     QUARTER_WAVE,
     STAGES,
@@ -41,6 +42,7 @@ from . import halfwords
 
 PAIRS = POINTS // 2
 QUARTER = POINTS // 4
+POINTS_IN_A_PART = (FADE_POINTS + POINTS) // PARTS
 POSITION_BITS = LENGTH_BITS + (POINTS // DECIMATION).bit_length() - 1
 SPLINE_LOSS_BITS = 9  # a point is then 12 times its level
 TURN = rect(ONE, tau / POINTS)
@@ -55,13 +57,14 @@ def write_cosines(wide: Words) -> None:
         wide[WORK], wide[WORK + 1] = cmul(vector, STEP, UNIT_BITS)
 
 
-def resample(wide: Words, phase: int) -> None:
+def resample(wide: Words, phase: int, part: int) -> None:
     """The window's last points, up to an eighth of them, fade into those before its start.
 
     A tone on a line still shows in that line alone, as with a rectangular window. One between the
     lines leaks half as much into the next order.
     """
-    for n in loop(FADE_POINTS + POINTS):
+    for step in loop(POINTS_IN_A_PART):
+        n = part * POINTS_IN_A_PART + step
         position = n * wide[WINDOW_LENGTH]
         levels = four_levels(wide, phase, wide[FIRST_SLOT] + (position >> POSITION_BITS))
         weights = spline(position >> POSITION_BITS - BETWEEN_BITS & (1 << BETWEEN_BITS) - 1)
