@@ -1,5 +1,6 @@
 """A hardware UART as a port."""
 
+import sys
 from time import ticks_diff, ticks_ms
 
 from machine import UART, Pin
@@ -7,8 +8,11 @@ from machine import UART, Pin
 from ..links.port import Port
 
 _BUFFER = 1024
-_MOST_QUEUED = _BUFFER // 2
-_LEAST_TOP_UP = 128  # an ESP32 spends some of the buffer on each write
+_LEAST_TOP_UP = 128
+if sys.platform == "esp32":
+    _MOST_QUEUED = _BUFFER // 2  # it spends some of the buffer on each write
+else:
+    _MOST_QUEUED = _BUFFER - 32  # enough to keep the line busy while a spectrum is taken
 
 
 class UartPort(Port):
