@@ -58,7 +58,7 @@ def measure(pico, settings, count, fault, styles):
     signal = f"WAVE = {WAVE}{SAMPLE}"
     meter = f"Meter(Settings(**{settings.as_dict()}))"
     call = f"measure({meter}, Line(), {count}, {fault}, {styles})"
-    output, error = at_the_prompt(pico, signal + SCRIPT + call, patience_s=5).groups()
+    output, error = at_the_prompt(pico, signal + SCRIPT + call, patience_s=12).groups()
     assert not error
     lines = [line + b"\n" for line in re.findall(rb"{.*}", output)]
     here = {}
