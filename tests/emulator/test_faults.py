@@ -1,6 +1,8 @@
 """Resets, the watchdog, saving and the heap, on an emulated Pico."""
 
 import bench
+import pytest
+
 from pqmeter.devices.console import Console
 from support.running import at_the_prompt, losses, readings_until, wait_for
 
@@ -15,6 +17,7 @@ def watchdog_left_s(pico):
     return watchdog.timer.counter / 2e6 if watchdog.timer.enable else None
 
 
+@pytest.mark.long
 def test_saving_is_flagged_and_outlasts_a_dead_interrupt_that_the_watchdog_ends(pico):
     flash = pico.mcu.ssi
     apply = flash._apply_command

@@ -30,6 +30,7 @@ def flash(chip, folder, board):
     return done.returncode, done.stderr.decode()
 
 
+@pytest.mark.long
 def test_it_stops_a_running_meter_copies_what_differs_and_keeps_the_settings(
     pico, tmp_path, monkeypatch, capsys
 ):
