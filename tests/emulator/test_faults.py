@@ -1,8 +1,8 @@
 """Resets, the watchdog, saving and the heap, on an emulated Pico."""
 
-import bench
 import pytest
 
+import bench
 from pqmeter.devices.console import Console
 from support.running import at_the_prompt, losses, readings_until, wait_for
 
