@@ -9,10 +9,8 @@ from ..links.port import Port
 
 _BUFFER = 1024
 _LEAST_TOP_UP = 128
-if sys.platform == "esp32":
-    _MOST_QUEUED = _BUFFER // 2  # it spends some of the buffer on each write
-else:
-    _MOST_QUEUED = _BUFFER - 32  # enough to keep the line busy while a spectrum is taken
+_ESP32_QUEUE = _BUFFER // 2  # it spends some of the buffer on each write
+_PICO_QUEUE = _BUFFER - 32  # enough to keep the line busy while a spectrum is taken
 
 
 class UartPort(Port):
@@ -30,12 +28,13 @@ class UartPort(Port):
         """A write waits when the buffer fills, and the UART tells only whether that is empty. To
         wait for that would leave the line idle while the main loop rests, so the clock tells."""
         now, queued = ticks_ms(), 0
+        most = _ESP32_QUEUE if sys.platform == "esp32" else _PICO_QUEUE
         if not self._uart.txdone():
             elapsed_ms = min(ticks_diff(now, self._written_ms), 1000)
             queued = max(0, self._queued - elapsed_ms * (self._baud // 100) // 100)
-            if min(count, _MOST_QUEUED - queued) < _LEAST_TOP_UP:
+            if min(count, most - queued) < _LEAST_TOP_UP:
                 return 0
-        count = min(count, _MOST_QUEUED - queued)
+        count = min(count, most - queued)
         taken = self._uart.write(data, start, count) or 0  # type: ignore[call-arg]
         self._queued, self._written_ms = queued + taken, now
         return taken
