@@ -64,7 +64,7 @@ class UsbPort(StdioPort):
             self._next_toggle = ~last & _DATA_TOGGLE
             if self._dropping:
                 self._send(_GAP, 0, len(_GAP))  # type: ignore[arg-type]
-            elif awaited and is_empty and count >= 2 * _FULL_PACKET:
+            elif is_empty and count >= 2 * _FULL_PACKET:
                 taken = self._send(data, start, min(count, _THREE_PACKETS))
             else:
                 taken = self._send(data, start, min(count, _ONE_PACKET))
