@@ -49,6 +49,8 @@ class Uart0:
 class System:
     """Its standard streams are UART0."""
 
+    platform = "esp32"
+
     def __init__(self):
         self.stdin = self.stdout = uart.buffer = uart
 
