@@ -11,6 +11,7 @@ from click.core import ParameterSource
 from .. import logs
 from ..analysis import FileOptions
 from ..errors import PqmeterError
+from ..terminal import WIDTH
 from .file_options import FILE, overridden, with_file_options, with_thresholds
 from .options import BY_THE_FILE, sample_rate
 from .output import print_result, progress_bar, tell
@@ -24,7 +25,6 @@ _OUTPUT = click.Path(path_type=Path, dir_okay=False)
 _EVENTS = Kind("a table of events", b"file,kind,time,")
 _FOR_ANY = {"file", "output", "events", "comtrade", "site", "timezone", "nominal_hz", "nominal_v"}
 _FOR_LOGS = {"meter", "first", "last"}
-_WIDTH = 80
 _BAR_STEPS = 1000
 
 
@@ -105,7 +105,7 @@ def report(
     if comtrade:
         saved = save_waveforms(comtrade, summary)
         tell(f"saved the waveforms of {saved:,} of {len(summary.all_events):,} events")
-    print_result(f"{textwrap.fill(words.headline, _WIDTH, break_on_hyphens=False)}\n".encode())
+    print_result(f"{textwrap.fill(words.headline, WIDTH, break_on_hyphens=False)}\n".encode())
 
 
 def _refuse(is_misplaced: Callable[[str], bool], why: str) -> None:

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from ...errors import PqmeterError
+from ...terminal import printable
 from ..aggregation.events import VoltageEvent
 from ..aggregation.waveforms import EventWaveform
 from ..local_time import local
@@ -86,4 +87,4 @@ def _dat(volts: Sequence[Sequence[float]], rate_hz: float, step: float) -> Itera
 
 
 def _field(text: str, longest: int) -> str:
-    return "".join(char if char.isprintable() and char != "," else " " for char in text)[:longest]
+    return printable(text).replace(",", " ")[:longest]
