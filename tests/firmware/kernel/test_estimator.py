@@ -96,6 +96,16 @@ def test_notches_that_always_trip_the_watch_do_not_keep_it_from_locking():
     assert last.frequency_hz == pytest.approx(50, abs=0.02)
 
 
+@pytest.mark.parametrize("first", range(700, 720, 4))  # over half a cycle
+@pytest.mark.parametrize("size", [0.01, 0.014, 0.018])
+def test_two_spikes_around_the_gate_leave_the_frequency_within_10_mhz(size, first):
+    samples = list(signals.sample(U, 0.5))
+    for at, spike in (first, size / 3), (first + 100, size):
+        samples[at] = (samples[at][0], samples[at][1] + spike, samples[at][2])
+    readings = [r for r in Meter(3, 50, 2000).measure(samples) if r.t_s > 0.3]
+    assert max(abs(r.frequency_hz - 50) for r in readings) < 0.01
+
+
 @pytest.mark.parametrize("slope", [0.2, -2, 8])
 def test_a_ramp_is_followed_with_its_rocof(slope):
     last = measure(ramp(U, 0, 1, replace(U, frequency_hz=50 + slope)), 0.7)[-1]

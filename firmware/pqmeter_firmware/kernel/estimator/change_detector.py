@@ -13,6 +13,9 @@ PEAK_MEMORY_BITS = 10
 GATE = 6
 LARGE_SHARE = 32
 LEAP_SHARE = 96
+# A smaller leap is a spike, or a ramp that begins. It is set aside, but it is also accepted as the
+# measure of the next residual, so a ramp loses one sample and is never taken for a change.
+SPIKE_SHARE = 256
 
 
 class ChangeDetector:
@@ -36,8 +39,11 @@ def observe(w: ChangeDetector, residual: int, level: int, stood_down: bool) -> N
     w.age = at_most(w.age + 1, OLD)
     limit = GATE * w.noise + at_most(w.accepted + level // LEAP_SHARE, level // LARGE_SHARE)
     w.last, w.peak = residual, w.peak - (w.peak >> PEAK_MEMORY_BITS)
-    if w.age <= LEARNING or residual <= limit:
+    if w.age <= LEARNING:
         w.suspects, w.accepted = 0, residual
+    elif residual <= limit:
+        spike = GATE * w.noise + 2 * (w.accepted + w.peak) + level // SPIKE_SHARE
+        w.suspects, w.accepted = 1 if residual > spike else 0, residual
     elif stood_down or residual <= 2 * w.peak:
         w.suspects, w.peak = 0, at_least(w.peak, residual)
     else:
