@@ -158,7 +158,7 @@ def _split(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         unfinished.append(chunk)
         if b"\n" in chunk or b"\r" in chunk:
-            *whole, last = b"".join(unfinished).splitlines(keepends=True)
+            whole = b"".join(unfinished).splitlines(keepends=True)
+            unfinished = [] if whole[-1].endswith(b"\n") else [whole.pop()]  # an LF may follow a CR
             yield from whole
-            unfinished = [last]  # its CR may yet be followed by an LF
     yield from b"".join(unfinished).splitlines(keepends=True)

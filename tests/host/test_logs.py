@@ -46,6 +46,15 @@ def test_damage_in_the_middle_is_not_taken_for_the_end(tmp_path, packer):
         read(tmp_path, packed + packed[:40] + b"damage" + packed[46:] + packed)
 
 
+@pytest.mark.parametrize("packer", PACKERS)
+def test_every_whole_line_before_damage_is_given(tmp_path, packer):
+    (tmp_path / "log").write_bytes(PACKERS[packer](TEXT) + b"damage, and no compressed data")
+    lines = []
+    with pytest.raises(PqmeterError, match="damaged"):
+        lines.extend(logs.lines(tmp_path / "log"))
+    assert lines == LINES
+
+
 def test_the_parts_come_in_order_whether_packed_or_not(tmp_path):
     names = [
         "a.b.part0002.jsonl.gz",
