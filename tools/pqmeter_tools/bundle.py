@@ -143,7 +143,8 @@ def _sources(port: str, without: list[str]) -> dict[str, str]:
             ".".join(name.parts): path.read_text("utf-8")
             for path, name in sorted(names.items())
             if left_out.isdisjoint(name.parts)
-        }
+        },
+        port,
     )
 
 

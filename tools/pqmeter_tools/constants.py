@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 from .syntax import walk
@@ -18,13 +19,13 @@ _PURE = {"range": range, "int": int, "const": int}
 _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
 
 
-def folded(sources: dict[str, str]) -> dict[str, str]:
-    """Modules by their dotted names. What they export is still there."""
+def folded(sources: dict[str, str], platform: str) -> dict[str, str]:
+    """Modules by their dotted names, for one `sys.platform`. What they export is still there."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
 
     @cache
     def values_of(module: str) -> dict[str, int]:
-        return _values(module, trees[module], values_of) if module in trees else {}
+        return _values(module, trees[module], values_of, platform) if module in trees else {}
 
     return {name: _fold(sources[name], trees[name], values_of(name)) for name in sources}
 
@@ -36,18 +37,19 @@ def imported_module(node: ast.ImportFrom, importer: str) -> str:
 
 
 def _values(
-    module: str, tree: ast.Module, values_of: Callable[[str], dict[str, int]]
+    module: str, tree: ast.Module, values_of: Callable[[str], dict[str, int]], platform: str
 ) -> dict[str, int]:
     """The module's constants that are plain arithmetic on others."""
     values: dict[str, int] = {}
+    given = {"__builtins__": _PURE, "sys": SimpleNamespace(platform=platform)}
     for node in tree.body:
         if isinstance(node, ast.ImportFrom):
             wanted = [alias for alias in node.names if _CONSTANT.fullmatch(alias.name)]
             there = values_of(imported_module(node, module)) if wanted else {}
             values |= {a.asname or a.name: there[a.name] for a in wanted if a.name in there}
         elif isinstance(node, ast.Assign | ast.AnnAssign):
-            scope: dict[str, Any] = {"__builtins__": _PURE, **values}
-            with suppress(NameError):
+            scope: dict[str, Any] = {**given, **values}
+            with suppress(NameError, AttributeError):
                 exec(compile(ast.Module([node], []), module, "exec"), scope)
                 found = {name: scope.get(name) for name in _targets(node)}
                 values |= {k: v for k, v in found.items() if type(v) is int}

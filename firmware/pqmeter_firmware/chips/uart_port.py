@@ -9,8 +9,9 @@ from ..links.port import Port
 
 _BUFFER = 1024
 _LEAST_TOP_UP = 128
-_ESP32_QUEUE = _BUFFER // 2  # it spends some of the buffer on each write
-_PICO_QUEUE = _BUFFER - 32  # enough to keep the line busy while a spectrum is taken
+# An ESP32 spends some of the buffer on each write. A Pico needs nearly all of it, to keep the line
+# busy while a spectrum is taken.
+_QUEUE = _BUFFER // 2 if sys.platform == "esp32" else _BUFFER - 32
 
 
 class UartPort(Port):
@@ -28,13 +29,12 @@ class UartPort(Port):
         """A write waits when the buffer fills, and the UART tells only whether that is empty. To
         wait for that would leave the line idle while the main loop rests, so the clock tells."""
         now, queued = ticks_ms(), 0
-        most = _ESP32_QUEUE if sys.platform == "esp32" else _PICO_QUEUE
         if not self._uart.txdone():
             elapsed_ms = min(ticks_diff(now, self._written_ms), 1000)
             queued = max(0, self._queued - elapsed_ms * (self._baud // 100) // 100)
-            if min(count, most - queued) < _LEAST_TOP_UP:
+            if min(count, _QUEUE - queued) < _LEAST_TOP_UP:
                 return 0
-        count = min(count, most - queued)
+        count = min(count, _QUEUE - queued)
         taken = self._uart.write(data, start, count) or 0  # type: ignore[call-arg]
         self._queued, self._written_ms = queued + taken, now
         return taken
