@@ -6,6 +6,7 @@ from typing import Any
 
 from ...live.monitor import Entry
 from ...records import FIRST_ORDER
+from ...terminal import printable
 from ..quantities import BY_PHASE, is_number
 
 # Points with the same tags and time overwrite each other, and an alarm's two records share a time.
@@ -66,4 +67,4 @@ def _tag(value: Any) -> str:
 
 
 def _one_line(text: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in text[:_LONGEST_TEXT])
+    return printable(text[:_LONGEST_TEXT])

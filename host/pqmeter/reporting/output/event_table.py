@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 from ...errors import PqmeterError
+from ...terminal import printable
 from ..aggregation.events import VoltageEvent
 from ..local_time import local
 from ..summary import Summary
@@ -65,8 +66,7 @@ def _cell(value: str | float) -> str | float:
     Where the separator is a semicolon, a cell can also begin after one."""
     if not isinstance(value, str):
         return "" if math.isnan(value) else value
-    printable = "".join(char if char.isprintable() else " " for char in value)
     return ";".join(
         f"'{part}" if part.lstrip(' "').startswith(("=", "+", "-", "@")) else part
-        for part in printable.split(";")
+        for part in printable(value).split(";")
     )
