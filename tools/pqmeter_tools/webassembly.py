@@ -2,6 +2,7 @@
 
 import atexit
 import ctypes
+import mmap
 import os
 from collections.abc import Callable
 from functools import cache
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     import wasmtime
 
 PAGE = 1 << 16
+_PLENTY_OF_ADDRESSES = 1 << 45  # for 8000 memories of 4 GiB
 _PROBE = '(module (memory (export "memory") 1) (func (export "nothing")))'
 
 
@@ -44,10 +46,9 @@ def cached(name: str, source: Callable[[], str]) -> "wasmtime.Module":
         return bytes(compiled(source()).serialize())
 
     installed = os.stat(wasmtime.__file__).st_mtime_ns  # asking for its version takes 30 ms
+    key = f"{name}-{installed}-{'guarded' if _has_plenty_of_addresses() else 'checked'}"
     try:
-        return wasmtime.Module.deserialize(
-            _engine(), remembered(f"{name}-{installed}", machine_code)
-        )
+        return wasmtime.Module.deserialize(_engine(), remembered(key, machine_code))
     except wasmtime.WasmtimeError:  # another kind of processor shares the cache
         return compiled(source())
 
@@ -99,7 +100,18 @@ def _engine() -> "wasmtime.Engine":
         atexit.register(setattr, kind, "__del__", lambda _: None)
     config = wasmtime.Config()
     config.parallel_compilation = False  # its threads would not survive a fork
-    # By default each memory reserves 4 GiB of addresses, which a limit on the process may refuse.
-    config.memory_reservation = config.memory_reservation_for_growth = 0
-    config.memory_guard_size = PAGE
+    # A memory that reserves 4 GiB of addresses needs no bounds checks, which cost a quarter.
+    if not _has_plenty_of_addresses():
+        config.memory_reservation = config.memory_reservation_for_growth = 0
+        config.memory_guard_size = PAGE
     return wasmtime.Engine(config)
+
+
+@cache
+def _has_plenty_of_addresses() -> bool:
+    """Not under a limit on the process, nor on a small processor. Windows cannot be asked."""
+    try:
+        mmap.mmap(-1, _PLENTY_OF_ADDRESSES, flags=mmap.MAP_PRIVATE, prot=0).close()
+    except (OSError, OverflowError, AttributeError):
+        return False
+    return True

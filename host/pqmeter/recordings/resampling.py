@@ -24,6 +24,7 @@ STEPS = 4096  # an instant is rounded to this fraction of an output sample
 # A fast recording is first thinned by whole factors, for which a short filter will do.
 THINNED_RATE_HZ, THINNING_HALF_WIDTH, LEAST_FACTOR, MOST_FACTOR = 6000, 4.5, 4, 32
 BLOCK = SAMPLE_RATE_HZ  # outputs at a time
+THINNED_BLOCK = 4 * BLOCK  # so that one call usually gives all that a block needs
 ON_TIME = 0.01  # of a sample
 STEADY = 1e-3  # of its power: a wave that strays further from a sine tells no frequency
 
@@ -280,8 +281,8 @@ def _thinned(track: _Track, factor: int, half_width: float) -> _Track:
 
     def inside(first: int, stop: int) -> Sequence[float]:
         values = array("d")
-        for at in range(first, stop, BLOCK):
-            values += sinc.evenly([track], at * factor, factor, min(BLOCK, stop - at))[0]
+        for at in range(first, stop, THINNED_BLOCK):
+            values += sinc.evenly([track], at * factor, factor, min(THINNED_BLOCK, stop - at))[0]
         return values
 
     turns = tuple(turn * factor for turn in track.turns)

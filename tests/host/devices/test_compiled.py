@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import subprocess
 import sys
 from itertools import islice
 
@@ -110,6 +111,16 @@ def test_blocks_carry_on_from_the_samples_already_taken():
     samples = [(n, -n, 1) for n in range(5)] + [3, 4] + [(n, 0, 0) for n in range(4500)]
     stream = BlockStream(in_blocks(samples))
     assert [next(stream), next(stream), *BlockStream(in_blocks(stream))] == samples
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
+def test_it_runs_under_a_limit_on_the_address_space():
+    program = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (1 << 31, 1 << 31))
+from pqmeter_tools import webassembly
+assert webassembly.is_available()"""
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def test_without_wasmtime_the_results_are_the_same(uninstall):
