@@ -12,6 +12,9 @@ _BITS = 11  # in a character: one with no parity has a second stop bit
 _LEAST_PAUSE_US = 1750  # the specification's, above 19200 baud
 _BRIEF_REST_US = 4000  # the main loop's, with a margin
 _TIMER = 1 if sys.platform == "esp32" else -1  # an ESP32 samples by its timer 0
+# On a Pico the timer's callback may have to wait for a part of the spectrum, so it is called early.
+# An ESP32 takes no samples during a callback.
+_EARLY_US = 0 if sys.platform == "esp32" else 1500
 
 
 class Rs485(Bus):
@@ -30,7 +33,7 @@ class Rs485(Bus):
             rxbuf=_BUFFER,
         )
         self._timer, self._on_timer = Timer(_TIMER), self._release  # binding it allocates
-        self._character_us = _BITS * 1_000_000 // baud
+        self._character_us = _BITS * 1_000_000 // baud + 1
         self._pause_us = max(7 * self._character_us // 2, _LEAST_PAUSE_US)
         self._heard_us = self._sent_us = ticks_us()
         self._sending = False
@@ -52,8 +55,9 @@ class Rs485(Bus):
         self._uart.write(frame, 0, count)  # type: ignore[call-arg]
         length_us = (count + 1) * self._character_us
         self._sending, self._sent_us = True, ticks_add(ticks_us(), length_us)
+        due_us = max(1, length_us - _EARLY_US)
         self._timer.init(  # type: ignore[call-overload]
-            mode=Timer.ONE_SHOT, period=length_us, tick_hz=1_000_000, callback=self._on_timer
+            mode=Timer.ONE_SHOT, period=due_us, tick_hz=1_000_000, callback=self._on_timer
         )
 
     def is_sending(self) -> bool:
@@ -63,7 +67,10 @@ class Rs485(Bus):
         return self._sending
 
     def _release(self, _: object) -> None:
-        if self._sending and self._uart.txdone():
-            self._sending = False
-            if self._enable:
-                self._enable(0)
+        """Waits for the last bit, until that is overdue."""
+        while not self._uart.txdone():
+            if ticks_diff(self._sent_us, ticks_us()) < -_EARLY_US:
+                return
+        self._sending = False
+        if self._enable:
+            self._enable(0)
