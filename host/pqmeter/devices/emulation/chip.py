@@ -77,10 +77,12 @@ class Chip:
 
     def _pass(self, cycles: int) -> int:
         if cycles:
+            running = [pio for pio in self.mcu.pio if not pio.stopped]
+            for pio in running:  # first, since an alarm may wake it, and it counts from then
+                pio.cycle_fp += 256 * cycles
             self.mcu.clock.tick(cycles * CYCLE_NS)
-            for pio in self.mcu.pio:
-                if not pio.stopped:
-                    pio.advance(cycles)
+            for pio in running:
+                pio.advance(0)
         return cycles
 
 
