@@ -109,8 +109,10 @@ class CycleWindow:
 
     def _close(self, serial: int) -> None:
         values, sums = self.values, self._sums
-        for place in range(len(values)):
+        for place in range(HARMONICS if self.subgroups else len(values)):
             values[place] = UNKNOWN
+        if self.subgroups:
+            self.subgroups.forget(values)
         for place in range(THD):
             kernel.take_root(sums, place * SUM_WORDS, self._half_cycles)
         if not self.flags & BROKEN:

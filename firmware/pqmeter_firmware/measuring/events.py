@@ -128,7 +128,7 @@ class Events:
             c = squares[2] = older.squares[2] + newer.squares[2]
         low, high = min(a, b, c), max(a, b, c)
         if not (self.nominal.is_set or flags & UNTRACKED):
-            self._learn(low, max(min(a, b), min(max(a, b), c)), high)
+            self._learn(low, a ^ b ^ c ^ low ^ high, high)  # which leaves the middle one
         calm = low >= self._dip.limit and -high >= self._swell.limit
         if self.nominal.square and (self.in_progress or not calm):
             self._now.copy(newer.end)
@@ -208,12 +208,14 @@ class Events:
         event.flags |= flags & _FAULTS
         detector.half_cycles = min(detector.half_cycles + 1, _JUMP_HALF_CYCLES + 1)
         detector.least_high = min(detector.least_high, high)
-        worst = 0
+        worst, least = 0, COUNT_MAX
         for phase in range(self._phases):
             square = detector.sign * self._squares[phase]
-            detector.extreme = min(detector.extreme, square)
-            event.phases |= (square < limit) << phase
-            worst = phase if square < detector.sign * self._squares[worst] else worst
+            if square < limit:
+                event.phases |= 1 << phase
+            if square < least:
+                worst, least = phase, square
+        detector.extreme = min(detector.extreme, least)
         # From the third half cycle on, the older one ends inside the event.
         if gauge < detector.sequences.wanted_below and detector.half_cycles > 2:
             detector.sequences.offer(self.waveform.memory, older.sequences, gauge)

@@ -103,6 +103,9 @@ class Subgroups:
                 self._transform(phase, values, boost)
         return True
 
+    def forget(self, values: "array[int]") -> None:
+        wideband.forget_subgroups(values)
+
     def add_to(self, table: "array[int]", first_row: int, values: "array[int]") -> None:
         wideband.add_subgroups(table, first_row, values)
 

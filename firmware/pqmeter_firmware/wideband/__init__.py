@@ -6,13 +6,14 @@ wideband_layout.py describes. Only `decimate` runs in the interrupt. An ESP32 ha
 
 from .decimator import decimate
 from .droop import write_droops
-from .subgroups import add_subgroups, gather
+from .subgroups import add_subgroups, forget_subgroups, gather
 from .transform import butterflies, resample, write_cosines
 
 __all__ = [
     "add_subgroups",
     "butterflies",
     "decimate",
+    "forget_subgroups",
     "gather",
     "resample",
     "write_cosines",

@@ -7,7 +7,7 @@ of those. Each is the root of its lines' squares, in thousandths of a percent of
 from ..kernel.fixed import absolute, at_most, loop, mul
 from ..kernel.quality.rms import add_square, take_root
 from ..kernel.rings import Words
-from ..layout import COUNT_MAX, HARMONICS, HIGH, HIGHEST_RATIO, SUM_WORDS
+from ..layout import COUNT_MAX, HARMONICS, HIGH, HIGHEST_RATIO, SUM_WORDS, UNKNOWN
 from ..wideband_layout import (
     CYCLES,
     FIRST_SIGNALLING,
@@ -59,6 +59,11 @@ def close_group(wide: Words, values: Words, first: int, place: int) -> None:
     size = values[first + place] = at_most(wide[GROUP_SUM + HIGH], HIGHEST_RATIO)
     if place < THD_ORDERS:
         add_square(wide, THD_SUM, size)
+
+
+def forget_subgroups(values: Words) -> None:
+    for n in loop(3 * SUBGROUPS):
+        values[HARMONICS + n] = UNKNOWN
 
 
 def add_subgroups(table: Words, first_row: int, values: Words) -> None:
