@@ -105,10 +105,9 @@ def butterflies(wide: Words, stage: int) -> None:
         span = 1 << 2 * stage
         k = n & span - 1
         angle, at = k * QUARTER >> 2 * stage, 4 * (n - k) + k
-        a, c = pair(wide, at), turned(pair(wide, at + 2 * span), twiddle(wide, 2 * angle))
+        a, c = pair(wide, at), twiddled(wide, at + 2 * span, 2 * angle)
         plus, minus = add(a, c), sub(a, c)
-        b = turned(pair(wide, at + span), twiddle(wide, angle))
-        d = turned(pair(wide, at + 3 * span), twiddle(wide, 3 * angle))
+        b, d = twiddled(wide, at + span, angle), twiddled(wide, at + 3 * span, 3 * angle)
         both, across = add(b, d), quarter_back(sub(b, d))
         outputs = add(plus, both), add(minus, across), sub(plus, both), sub(minus, across)
         for q, output in enumerate(outputs):
@@ -125,6 +124,14 @@ def line(wide: Words, k: int) -> Complex:
 
 def pair(wide: Words, n: int) -> Complex:
     return wide[2 * n + WORK], wide[2 * n + WORK + 1]
+
+
+def twiddled(wide: Words, n: int, angle: int) -> Complex:
+    """Over a quarter of the angles are zero."""
+    z = pair(wide, n)
+    if angle != 0:
+        z = turned(z, twiddle(wide, angle))
+    return z
 
 
 def quarter_back(z: Complex) -> Complex:
