@@ -64,20 +64,11 @@ def test_the_whole_of_pico_ads131m03(pico_ads):
     assert_within_budget(pico_ads, grids.CENTRED)
 
 
-def idle_share(pico):
-    """As the benchmark measures it."""
-    board.power_up_s(pico)
-    pico.run(0.3)
-    second = board.trace(pico, 5 * board.SPAN)
-    print(f"idle {second.asleep / second.cycles:.1%}")
-    return second.asleep / second.cycles
-
-
 @pytest.mark.long
 def test_pico_adc_is_idle_enough(pico):
-    assert idle_share(pico) >= targets.IDLE_SHARE
+    assert board.busiest_idle(pico, grids.GRID) >= targets.IDLE_SHARE
 
 
 @pytest.mark.long
 def test_pico_ads131m03_is_idle_enough(pico_ads):
-    assert idle_share(pico_ads) >= targets.IDLE_SHARE
+    assert board.busiest_idle(pico_ads, grids.CENTRED) >= targets.IDLE_SHARE

@@ -1,10 +1,11 @@
 """The whole firmware on an emulated Pico, and where its cycles go."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pqmeter.devices.console import Console
 from pqmeter.devices.emulation.pico import EmulatedPico
 from pqmeter.installing.image import build_image
+from pqmeter.signals import Grid
 from pqmeter_firmware.layout import SAMPLE_RATE_HZ
 from pqmeter_firmware.settings.values import PROFILES
 
@@ -27,6 +28,7 @@ class Survey:
     power_up_s: float
     free_heap: int
     lost_samples: int
+    busiest_idle: float
     traces: dict[tuple[str, str], Trace]  # by profile and signal
 
 
@@ -67,6 +69,18 @@ def switch_everything_on(console: Console) -> None:
     console.ask("set signalling_hz 216.67")
 
 
+def busiest_idle(pico: EmulatedPico, grid: Grid) -> float:
+    """With the costliest choices at the default rate, and for long enough to hold 3 s records."""
+    console = Console(pico.uart)
+    switch_everything_on(console)
+    pico.pins = steady(replace(grid, frequency_hz=60.2))
+    for command in "set nominal_hz 60", "set profile fast", "format json":
+        console.ask(command)
+    pico.run(0.8)
+    traced = trace(pico, 3 * SAMPLE_RATE_HZ)
+    return traced.asleep / traced.cycles
+
+
 def survey(board: str) -> Survey:
     pico = EmulatedPico(steady(GRIDS[board]), build_image(board), board)
     locked_s, console = power_up_s(pico), Console(pico.uart)
@@ -83,5 +97,8 @@ def survey(board: str) -> Survey:
             is_headline = not traces
             traces[profile, name] = trace(pico, SPAN * (5 if is_headline else 1))
         stats.append(console.values("stats"))
+    idle = busiest_idle(pico, GRIDS[board])
+    stats.append(console.values("stats"))
     free_heap = min(int(each["free_heap"]) for each in stats)
-    return Survey(locked_s, free_heap, sum(int(each["lost_samples"]) for each in stats), traces)
+    lost_samples = sum(int(each["lost_samples"]) for each in stats)
+    return Survey(locked_s, free_heap, lost_samples, idle, traces)

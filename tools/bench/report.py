@@ -103,12 +103,13 @@ def boards(pool: Pool) -> list[Check]:
         around = f"{statistics.mean(traces[0].interrupts) - kernel_alone:,.0f}"
         figures = f"{survey.power_up_s:.2f}", f"{survey.free_heap:,}", f"{CLOCK_HZ // worst:,}"
         summary.append([name, around, *figures])
-        idle = traces[0].asleep / traces[0].cycles
+        idle, least_idle = traces[0].asleep / traces[0].cycles, 100 * targets.IDLE_SHARE
         share = max(trace.interrupted / trace.cycles for trace in traces)
         checks += [
             Check(f"{name}: interrupts, %", 100 * share, 100 * targets.INTERRUPT_SHARE),
             Check(f"{name}: the longest, µs", 1e6 * worst / CLOCK_HZ, targets.WORST_INTERRUPT_US),
-            Check(f"{name}: idle, %", 100 * idle, 100 * targets.IDLE_SHARE, is_least=True),
+            Check(f"{name}: idle, %", 100 * idle, least_idle, is_least=True),
+            Check(f"{name}: idle at its busiest, %", 100 * survey.busiest_idle, least_idle, True),
             Check(f"{name}: free heap, bytes", survey.free_heap, targets.FREE_HEAP, True),
             Check(f"{name}: lost samples", survey.lost_samples, 0),
             Check(f"{name}: power-up, s", survey.power_up_s, targets.POWER_UP_S),
