@@ -19,7 +19,7 @@ _PURE = {"range": range, "int": int, "const": int}
 _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
 
 
-def folded(sources: dict[str, str], platform: str) -> dict[str, str]:
+def folded(sources: dict[str, str], platform: str = "") -> dict[str, str]:
     """Modules by their dotted names, for one `sys.platform`. What they export is still there."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
 
