@@ -3,6 +3,8 @@
 import math
 import random
 import re
+import subprocess
+import sys
 from contextlib import closing, suppress
 
 import pytest
@@ -32,6 +34,13 @@ MEASURING_ANEW = listed("""
     demo on, demo off, set engine float, set engine fixed, set profile fast,
     set gain_a 1.001, defaults
 """)
+
+
+def patient_pqmeter(*arguments, **options):
+    """A change of engine takes the chip 0.4 s, and the emulator longer than the command waits."""
+    code = "from pqmeter.devices import exchange; exchange.PATIENCE_S = 10; import pqmeter.__main__"
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, check=False, **options)
 
 
 def started(chip):
@@ -174,7 +183,7 @@ def test_flash_and_then_the_hil_suite_with_both_engines(esp32, board):
     with closing(chip.connect()) as port:
         Console(port).ask("demo on")  # the suite waits for the board's own readings at its end
     for engine in ("fixed", "float"):
-        result = pqmeter("hil", "--device", chip.usb, "--engine", engine, text=True)
+        result = patient_pqmeter("hil", "--device", chip.usb, "--engine", engine, text=True)
         assert result.returncode == 0, result.stdout + result.stderr
 
 
@@ -184,7 +193,7 @@ def test_a_field_recording_prints_the_bytes_of_the_reference(esp32, field_record
     started(chip).transport.close()
     command = "analyze", field_recording("steady60-float32")["path"], "--format=jsonl"
     reference = pqmeter(*command, "--engine", engine, "--sample-rate=2000")
-    injected = pqmeter(*command, "--engine", engine, "--device", chip.usb)
+    injected = patient_pqmeter(*command, "--engine", engine, "--device", chip.usb)
     assert injected.returncode == 0, injected.stderr
     assert injected.stdout == reference.stdout != b""
 

@@ -17,9 +17,10 @@ from pqmeter_tools import bundle
 FLASH_BYTES, SECTOR = 4 << 20, 4096
 MICROPYTHON_AT, FILES_AT = 0x1000, 0x20_0000
 INSTRUCTION_NS_BITS = 3  # 8 ns, which is two cycles at 240 MHz
-# The two cores take turns from one timer to the next, and wait for each other at each read of the
-# flash. So a filter on an empty hub serves as a quick timer; nothing is connected to it.
-CORE_TURN_US = 200
+# The two cores take turns from one timer to the next, and one may wait several turns for a lock
+# that the other holds. If that outlasts a sample, QEMU drops the late alarm and the sampling stops.
+# So a filter on an empty hub serves as a quick timer; nothing is connected to it.
+CORE_TURN_US = 50
 SIGNAL = signals.Grid(50, 0.7, neg=0.014)  # at the pins, in volts
 
 
