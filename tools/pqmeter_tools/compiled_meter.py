@@ -6,7 +6,7 @@ from functools import cache
 from struct import pack_into
 
 from pqmeter_firmware import kernel, wideband
-from pqmeter_firmware.layout import COUNT_MAX
+from pqmeter_firmware.layout import COUNT_MAX, SAMPLE_RATE_HZ
 from pqmeter_firmware.measuring.meter import Meter
 from pqmeter_firmware.output import formats
 from pqmeter_firmware.output.line import LONGEST, Line
@@ -71,6 +71,7 @@ class _Loop:
         self.meter = meter = Meter(settings, flattened(settings.engine))
         meter.engine, meter.state = _Engine(), as_words(meter.state)
         self.style, self.line = style, Line()
+        self.samples_in_a_step = settings.sample_rate_hz // SAMPLE_RATE_HZ
         self.a, self.b, self.c = (array("i", bytes(4 * BLOCK)) for _ in range(3))
         self.words = array("i", bytes(4 * (_WRITTEN + 1)))
         self.output = bytearray(_OUTPUT_BYTES + LONGEST)
@@ -85,9 +86,10 @@ class _Loop:
                 pack_into(_WHOLE_LINE, self.output, written, line.buffer)
                 written += line.length
             elif at < stop:
-                meter.put(self.a[at], self.b[at], self.c[at])
+                for _ in range(min(self.samples_in_a_step, stop - at)):
+                    meter.put(self.a[at], self.b[at], self.c[at])
+                    at += 1
                 meter.step()
-                at += 1
             elif missing := words[_MISSING]:
                 words[_MISSING] = 0
                 meter.skip(missing)

@@ -56,9 +56,11 @@ def hostile_job(seed, count):
         unbalance_alarm_mpct=rng.choice([0, 500]),
         frequency_alarm_mpct=rng.choice([0, 1000]),
         alarm_delay_ms=0,
+        sample_rate_hz=8000 if seed % 5 == 2 else 2000,
     )
     grid = quality.distorted(settings.nominal_hz + rng.uniform(-2, 2), {3: 2, 5: 4}, seed)
-    samples = quality.codes(signals.sample(grid, 0.3)) + hostile.medley(seed, count)
+    samples = quality.codes(signals.sample(grid, 0.3, rate_hz=settings.sample_rate_hz))
+    samples += hostile.medley(seed, count)
     for _ in range(4):
         gap = rng.choice([0, 1, 7, 500, 30_000, 10**8])
         samples.insert(rng.randrange(500, len(samples) + 1), gap)

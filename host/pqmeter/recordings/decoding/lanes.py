@@ -5,27 +5,27 @@ That is ten times quicker than to make an object of each.
 
 import sys
 from array import array
-from functools import lru_cache
+from functools import lru_cache, partial
 
 
 def all_within(values: "array[int]", lowest: int, highest: int) -> bool:
     """The two bounds must fit the array's type."""
-    bits, ones = 8 * values.itemsize, _ones(values.itemsize, len(values))
+    bits, in_every_lane = 8 * values.itemsize, partial(_repeated, values.itemsize, len(values))
     bias = 1 << bits - 1 if values.typecode.islower() else 0
-    lanes = _long(values) ^ bias * ones
-    below = _borrows(lanes, (lowest + bias) * ones)
-    return not (below | _borrows((highest + bias) * ones, lanes)) & ones << bits
+    lanes = _long(values) ^ in_every_lane(bias)
+    below = _borrows(lanes, in_every_lane(lowest + bias))
+    return not (below | _borrows(in_every_lane(highest + bias), lanes)) & in_every_lane(1 << bits)
 
 
 def never_fall(values: "array[int]") -> bool:
     """Of unsigned integers."""
-    ones = _ones(values.itemsize, len(values) - 1)
-    return not _borrows(_long(values[1:]), _long(values[:-1])) & ones << 8 * values.itemsize
+    carries = _repeated(values.itemsize, len(values) - 1, 1 << 8 * values.itemsize)
+    return not _borrows(_long(values[1:]), _long(values[:-1])) & carries
 
 
 def count_up(values: "array[int]") -> bool:
     """Each is one more than the one before."""
-    return _long(values[1:]) - _long(values[:-1]) == _ones(values.itemsize, len(values) - 1)
+    return _long(values[1:]) - _long(values[:-1]) == _repeated(values.itemsize, len(values) - 1, 1)
 
 
 def _borrows(minuend: int, subtrahend: int) -> int:
@@ -37,6 +37,6 @@ def _long(values: "array[int]") -> int:
     return int.from_bytes(values, sys.byteorder)
 
 
-@lru_cache(maxsize=8)
-def _ones(width: int, count: int) -> int:
-    return int.from_bytes((1).to_bytes(width) * count)
+@lru_cache(maxsize=16)
+def _repeated(width: int, count: int, value: int) -> int:
+    return value * int.from_bytes((1).to_bytes(width) * count)

@@ -50,7 +50,16 @@
   (i32.add (local.get $at) (i32.mul (local.get $size) (i32.wrap_i64 (local.get $n))))
   (local.get $size))
 
-(func $get (param $items i64) (param $n i64) (result i64) (local $at i32) (local $size i32)
+;; Most items are words, so they take a short cut.
+(func $get (param $items i64) (param $n i64) (result i64) (local $at i32)
+  (local.set $at (i32.wrap_i64 (local.get $items)))
+  (if (i32.and (i64.lt_u (local.get $n) (i64.load32_u (local.get $at)))
+               (i32.eq (i32.load offset=4 (local.get $at)) (i32.const 4)))
+    (then (return (i64.load32_s offset=16
+      (i32.add (local.get $at) (i32.mul (i32.wrap_i64 (local.get $n)) (i32.const 4)))))))
+  (call $get_any (local.get $items) (local.get $n)))
+
+(func $get_any (param $items i64) (param $n i64) (result i64) (local $at i32) (local $size i32)
   (call $locate (local.get $items) (local.get $n)) (local.set $size) (local.set $at)
   (if (i32.eq (local.get $size) (i32.const 4)) (then (return (i64.load32_s offset=16 (local.get $at)))))
   (if (i32.eq (local.get $size) (i32.const 8)) (then (return (i64.load offset=16 (local.get $at)))))
