@@ -125,6 +125,7 @@ def address_delays_s(pico, count):
 @pytest.mark.parametrize("count", [1, pytest.param(25, marks=pytest.mark.long)])
 @pytest.mark.parametrize("commands", [b"", b"format json\rrate 200\r"], ids=["resting", "busy"])
 def test_a_new_address_is_live_within_2_ms(pico, commands, count):
+    pico.uart_model.paced = True  # or its FIFO would never fill, and a write would hold USB up
     pico.uart.write(commands)
     pico.run(0.01)
     assert max(address_delays_s(pico, count)) <= 0.002
