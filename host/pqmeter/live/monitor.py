@@ -86,9 +86,12 @@ def session(console: Console, report_rate: int | None) -> Generator[Entry | None
 
 def _records(console: Console, warnings: list[str]) -> Iterator[Entry | None]:
     now_s = console.transport.now_s
-    heard_s, latest_t_s, clock = now_s(), None, _BoardClock()
-    while now_s() - heard_s < SILENCE_S:
+    heard_s = looked_s = now_s()
+    latest_t_s, clock = None, _BoardClock()
+    # Only a look at the port shows silence. While this program is held up, readings wait there.
+    while looked_s - heard_s < SILENCE_S:
         yield None
+        looked_s = now_s()
         lines = console.lines()
         texts = (line.decode(errors="replace") for line in lines if line.startswith(b"warning: "))
         warnings += (text.removeprefix("warning: ") for text in texts)

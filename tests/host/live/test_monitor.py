@@ -13,7 +13,7 @@ import pytest
 from pqmeter import DeviceError, records
 from pqmeter.devices import discovery
 from pqmeter.devices.console import Console
-from pqmeter.live.monitor import session
+from pqmeter.live.monitor import SILENCE_S, session
 from pqmeter.live.waveforms import session_with_waveforms
 from support.bench_board import Board
 from support.commands import invoke
@@ -114,6 +114,14 @@ def test_readings_that_were_held_up_keep_their_times_but_a_new_clock_is_followed
     assert start_s() - first_s == pytest.approx(0, abs=0.01)
     late_s = 60
     assert start_s() - first_s == pytest.approx(60, abs=0.01)
+
+
+def test_a_reader_that_is_held_up_does_not_take_the_board_for_silent():
+    board = demo_board()
+    readings = (e["t_s"] for e in session(Console(board), 1) if e and e["type"] == "reading")
+    first_s = next(readings)
+    board.run(SILENCE_S + 0.5)
+    assert [next(readings) - first_s for _ in range(4)] == pytest.approx([1, 2, 3, 4])
 
 
 def test_a_missing_port_is_an_error_and_leaves_no_log(tmp_path):
