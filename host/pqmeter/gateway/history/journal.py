@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from datetime import datetime
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -62,7 +62,9 @@ class Journal:
         except BaseException:
             self._claim.close()
             raise
-        self._run_id = secrets.token_hex(6)  # so that a number lost in a kill makes no id twice
+        self._run_id = secrets.token_hex(6)  # with a serial, it makes an id that no other run has
+        self._serials = count(1)
+        self._arrivals: deque[tuple[str, str, float, float, str]] = deque()  # rows with no number
         self._unwritten: deque[Row] = deque()
         self._waveforms: deque[tuple[str, Waveform]] = deque(maxlen=MOST_WAVEFORMS)
         self._places: dict[str, int] = {}  # by output: the last number that it has delivered
@@ -74,24 +76,23 @@ class Journal:
     def add(self, meter: str, record: Entry) -> None:
         """All but a reading get an `id`. ValueError if it is not JSON, or has no true `time`."""
         time_s = datetime.fromisoformat(record["time"]).timestamp()
-        with self._lock:
-            number = self._last + 1
-            if record["type"] != "reading":
-                record = {**record, "id": f"{self._run_id}-{number}"}
-            row = Row(number, meter, series_of(record), time_s, self._clock(), json_line(record))
-            self._unwritten.append(row)
-            self._last = number
+        if record["type"] != "reading":
+            record = {**record, "id": f"{self._run_id}-{next(self._serials)}"}
+        # No lock: hundreds of threads would queue for it, and each then hold it to await the GIL.
+        self._arrivals.append((meter, series_of(record), time_s, self._clock(), json_line(record)))
 
     def add_waveform(self, meter: str, waveform: Waveform) -> None:
         self._waveforms.append((meter, waveform))
 
     def enrol(self, output: str) -> None:
         """Records are kept for it from where it left off, or else from now."""
+        self._number_arrivals()
         self._places[output] = self._stored.get(f"place of {output}", self._last)
 
     def undelivered(self, output: str, most: int) -> list[Row]:
         """The oldest. They have been written, unless that is failing."""
         place = self._places[output]
+        self._number_arrivals()
         with self._lock:  # first, since a row may move from here to the file meanwhile
             waiting = list(self._unwritten) if self._is_failing else []
         with self._reading:
@@ -104,6 +105,7 @@ class Journal:
         self._places[output] = row.number
 
     def backlogs(self) -> dict[str, int]:
+        self._number_arrivals()
         return {output: self._last - place for output, place in self._places.items()}
 
     def run(self, stopping: threading.Event) -> None:
@@ -154,7 +156,14 @@ class Journal:
             (now_s + PACK_EVERY_S * (n + 1) / len(names), name) for n, name in enumerate(names)
         )
 
+    def _number_arrivals(self) -> None:
+        with self._lock:
+            for _ in range(len(self._arrivals)):
+                self._last += 1
+                self._unwritten.append(Row(self._last, *self._arrivals.popleft()))
+
     def _write(self) -> bool:
+        self._number_arrivals()
         has_written = False
         while self._unwritten or self._waveforms:
             with self._lock:
@@ -207,12 +216,12 @@ class Journal:
     def _shed(self) -> None:
         """What matters least goes first, and of that the oldest."""
         with self._lock:
-            if (count := len(self._unwritten)) <= MOST_UNWRITTEN:
+            if (before := len(self._unwritten)) <= MOST_UNWRITTEN:
                 return
             by_worth = sorted(self._unwritten, key=lambda row: _worth(row.series))
             self._unwritten = deque(sorted(by_worth[-MOST_UNWRITTEN * 9 // 10 :]))
-            count -= len(self._unwritten)
-        self._health.drop(PART, "records", count)
+            shed = before - len(self._unwritten)
+        self._health.drop(PART, "records", shed)
 
 
 def _worth(series: str) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from ...live.monitor import Entry
@@ -45,7 +46,10 @@ def _fields(name: str, value: Any, first_order: int = 0) -> Iterator[str]:
         yield from _fields(name, " ".join(value))
     elif isinstance(value, list):
         for suffix, item in zip(_suffixes(name, len(value), first_order), value, strict=True):
-            yield from _fields(f"{name}_{suffix}", item)
+            if is_number(item):  # most are, and a generator for each would double the cost
+                yield f"{name}_{suffix}={float(item)!r}"
+            else:
+                yield from _fields(f"{name}_{suffix}", item)
 
 
 def _suffixes(name: str, count: int, first_order: int) -> tuple[str, ...] | range:
@@ -56,6 +60,7 @@ def _suffixes(name: str, count: int, first_order: int) -> tuple[str, ...] | rang
     return range(count)
 
 
+@lru_cache(maxsize=256)
 def _name(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]", "_", text[:_LONGEST_TEXT]).lstrip("_") or "unnamed"
 
