@@ -2,13 +2,12 @@
 
 import math
 import random
-import struct
 from array import array
 
 import numpy as np
 import pytest
 
-from pqmeter.vectors import WEIGHT_BITS, Plan, compiled, plain
+from pqmeter.vectors import WEIGHT_BITS, Plan, Scaled, compiled, plain
 
 ODD = [0.0, -0.0, 0.5, 1.5, -2.5, 5e-324, 1e300, -1e300, math.inf, -math.inf]
 COUNTS = [0, 1, 2, 7, 9000]
@@ -25,13 +24,24 @@ def volts(count):
     return [rng.choice(ODD) if rng.random() < 0.1 else rng.gauss(0, 9) for _ in range(count)]
 
 
+@pytest.mark.parametrize(("width", "full"), [(1, 1), (2, 2), (3, 4), (4, 4), (8, 8)])
+@pytest.mark.parametrize("count", [0, 1, 301])
+@pytest.mark.parametrize("offset", [0, 3])
+def test_a_field_is_gathered_from_each_record(width, full, count, offset):
+    data = random.Random(0).randbytes(count * 11)
+    fields = np.frombuffer(data, np.uint8).reshape(count, 11)[:, offset : offset + width]
+    expected = np.pad(fields, [(0, 0), (full - width, 0)]).tobytes()
+    assert agreed("gathered", data, 11, offset, width, full) == expected
+
+
 @pytest.mark.parametrize("code", "hiIfd")
 @pytest.mark.parametrize("count", [0, 1, 301])
 def test_stored_values_are_scaled(code, count):
-    stored = array(code, random.Random(0).randbytes(count * struct.calcsize(code)))
-    with np.errstate(all="ignore"):
-        expected = np.array(stored).astype(float) * 0.3 - 7
-    np.testing.assert_array_equal(agreed("scaled", stored, 0.3, -7), expected)
+    lowest = 0 if code.isupper() else -(2**15)
+    stored = array(code, random.Random(0).choices(range(lowest, 2**15), k=count))
+    values, expected = Scaled(stored, 0.3, -7), np.array(stored).astype(float) * 0.3 - 7
+    np.testing.assert_array_equal(agreed("quantised", values, 100), np.rint(expected * 100))
+    assert agreed("largest", values) == np.abs(expected).max(initial=0)
 
 
 def test_the_largest_size():

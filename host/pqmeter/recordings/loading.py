@@ -7,11 +7,12 @@ from itertools import compress
 from typing import NamedTuple
 
 from ..errors import RecordingError
+from ..vectors import Scaled
 from . import limits
 from .channels import naming
 from .channels.choice import Choice
 from .channels.settling import settled
-from .column import Column, Scaled
+from .column import Column
 from .mains import estimate_mains
 from .ratios import referred
 from .recording import Recording

@@ -11,7 +11,7 @@ from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_RATE_HZ
 from pqmeter_firmware.wideband_layout import WIDE_RATE_HZ
 
 from .. import vectors
-from ..vectors import Plan
+from ..vectors import Plan, Scaled
 from . import Recording
 from .column import Column
 from .timebase.sections import Section
@@ -101,9 +101,9 @@ def _phases(recording: Recording) -> Iterator[tuple[Column, float]]:
     return zip(recording.phases, recording.biases_v, strict=True)
 
 
-def _volts(phase: Column, bias_v: float, first: int, stop: int) -> "array[float]":
+def _volts(phase: Column, bias_v: float, first: int, stop: int) -> Scaled:
     values = phase.packed(first, stop)
-    return vectors.scaled(values.stored, values.gain, values.offset - bias_v)
+    return Scaled(values.stored, values.gain, values.offset - bias_v)
 
 
 def _outputs(recording: Recording, rate_hz: int) -> Iterator[tuple[Section, range]]:

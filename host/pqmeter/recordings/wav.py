@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import IO
 
 from ..errors import RecordingError
+from ..vectors import Scaled
 from . import limits
-from .column import Scaled
 from .decoding import binary
 from .source import Block, Channel, Clock, Rate, Source
 

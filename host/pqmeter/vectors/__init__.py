@@ -9,11 +9,12 @@ from pqmeter_tools import webassembly
 
 from . import compiled, plain
 from .plain import WEIGHT_BITS, Plan
+from .scaled import Scaled
 
 if TYPE_CHECKING:
-    from .plain import convolved, largest, quantised, scaled
+    from .plain import convolved, gathered, largest, quantised
 
-__all__ = ["WEIGHT_BITS", "Plan", "convolved", "largest", "quantised", "scaled"]
+__all__ = ["WEIGHT_BITS", "Plan", "Scaled", "convolved", "gathered", "largest", "quantised"]
 
 
 def __getattr__(name: str) -> Any:

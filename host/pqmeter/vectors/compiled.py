@@ -7,13 +7,13 @@ from array import array
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from pqmeter_firmware.layout import SAMPLE_MAX, SAMPLE_MIN
 from pqmeter_tools import webassembly
 
-from . import plain
 from .plain import HIGHEST_CODE, WEIGHT_BITS, Plan
+from .scaled import Scaled
 
 if TYPE_CHECKING:
     import wasmtime
@@ -23,45 +23,64 @@ _ARGUMENT_BYTES = 128
 _PADDING = 16  # after each array, since values are taken two at a time
 
 
-def scaled(stored: "array[Any]", gain: float, offset: float) -> "array[float]":
-    if stored.typecode not in _TYPES:
-        return plain.scaled(stored, gain, offset)
-    numbers = len(stored), stored.itemsize, _TYPES.index(stored.typecode), gain, offset
-    return _machine.run("scale", "d", len(stored), [stored], numbers)
+def gathered(data: bytes, size: int, offset: int, width: int, full: int) -> bytes:
+    length = len(data) // size * full
+    numbers = length, offset, size, full, 8 * (full - width)
+    return _machine.run("gather", "B", length, [data], numbers).tobytes()
 
 
 def largest(values: Sequence[float]) -> float:
-    size: float = _machine.run("largest", "d", 1, [_doubles(values)], [len(values)])[0]
+    size: float = _run_on(values, "largest", "d", 1)[0]
     return size
 
 
 def quantised(volts: Sequence[float], per_volt: float) -> "array[int]":
-    numbers = len(volts), per_volt, SAMPLE_MIN, SAMPLE_MAX
-    return _machine.run("quantise", "i", len(volts), [_doubles(volts)], numbers)
+    return _run_on(volts, "quantise", "i", len(volts), [], (per_volt, SAMPLE_MIN, SAMPLE_MAX))
 
 
 def convolved(volts: Sequence[float], per_volt: float, plan: Plan) -> "array[float]":
     count, unit = len(plan.inputs), 2.0**-WEIGHT_BITS / per_volt
-    numbers = len(volts), per_volt, -HIGHEST_CODE, HIGHEST_CODE, count, plan.taps, unit
-    arrays = [_doubles(volts), plan.inputs, plan.rows, plan.weights]
-    return _machine.run("convolve", "d", count, arrays, numbers)
+    numbers = per_volt, -HIGHEST_CODE, HIGHEST_CODE, count, plan.taps, unit
+    return _run_on(volts, "convolve", "d", count, [plan.inputs, plan.rows, plan.weights], numbers)
 
 
-def _doubles(values: Sequence[float]) -> "array[float]":
-    return values if isinstance(values, array) and values.typecode == "d" else array("d", values)
+def _run_on(
+    values: Sequence[float],
+    name: str,
+    code: str,
+    count: int,
+    arrays: Sequence[Any] = (),
+    numbers: Sequence[float] = (),
+) -> "array[Any]":
+    """Values that are still as a recorder stores them go in so, and are scaled there."""
+    if not (isinstance(values, Scaled) and values.stored.typecode in _TYPES):
+        values = Scaled(values if _are_doubles(values) else array("d", values))
+    stored = values.stored
+    form = len(stored), stored.itemsize, _TYPES.index(stored.typecode), values.gain, values.offset
+    return _machine.run(name, code, count, [stored, *arrays], [*form, *numbers], 8 * len(stored))
+
+
+def _are_doubles(values: Sequence[float]) -> TypeGuard["array[float]"]:
+    return isinstance(values, array) and values.typecode == "d"
 
 
 class _Machine(threading.local):
     size = 0
 
     def run(
-        self, name: str, code: str, count: int, arrays: Sequence[Any], numbers: Sequence[float]
+        self,
+        name: str,
+        code: str,
+        count: int,
+        arrays: Sequence[Any],
+        numbers: Sequence[float],
+        work_bytes: int = 0,
     ) -> "array[Any]":
         """The result has `count` items of this type."""
         result, views = array(code), [memoryview(each).cast("B") for each in arrays]
         starts = [_ARGUMENT_BYTES]
-        for view in views:
-            starts.append(starts[-1] + len(view) + -len(view) % _PADDING + _PADDING)
+        for length in (*map(len, views), work_bytes):
+            starts.append(starts[-1] + length + -length % _PADDING + _PADDING)
         end = starts[-1] + count * result.itemsize
         if end + _PADDING > self.size:
             self.size = 2 * end
@@ -71,7 +90,7 @@ class _Machine(threading.local):
         for start, view in zip(starts, views, strict=False):
             memory[start : start + len(view)] = view
         struct.pack_into(f"<{len(numbers)}d", memory, 32, *numbers)
-        struct.pack_into(f"<{len(starts)}i", memory, 0, starts[-1], *starts[:-1])
+        struct.pack_into(f"<{len(starts)}i", memory, 0, starts[-1], starts[-2], *starts[:-2])
         self.function(name)()
         result.frombytes(memory[starts[-1] : end])
         return result

@@ -4,7 +4,7 @@ import math
 from array import array
 from collections.abc import Sequence
 from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pqmeter_firmware.layout import SAMPLE_BITS, SAMPLE_MAX, SAMPLE_MIN
 
@@ -24,8 +24,12 @@ class Plan(NamedTuple):
     weights: "array[float]"  # whole numbers; the sizes in a row add up to under 4 << WEIGHT_BITS
 
 
-def scaled(stored: "array[Any]", gain: float, offset: float) -> "array[float]":
-    return array("d", [x * gain + offset for x in stored])
+def gathered(data: bytes, size: int, offset: int, width: int, full: int) -> bytes:
+    """From each record of that size, `width` bytes, with zeros before them to make `full`."""
+    items = bytearray(len(data) // size * full)
+    for byte in range(width):
+        items[full - width + byte :: full] = data[offset + byte :: size]
+    return bytes(items)
 
 
 def largest(values: Sequence[float]) -> float:

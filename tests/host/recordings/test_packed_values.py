@@ -6,18 +6,13 @@ from itertools import pairwise
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pqmeter.recordings.column import BLOCK, Column, Scaled
+from pqmeter.recordings.column import BLOCK, Column
 from pqmeter.recordings.decoding import lanes
 from pqmeter.recordings.trace import Trace
+from pqmeter.vectors import Scaled
 
 SHORT = st.integers(-3, 3) | st.sampled_from([-(2**15), 2**15 - 1]) | st.integers(-999, 999)
 COUNT = st.integers(0, 3) | st.sampled_from([2**31, 2**32 - 1])
-
-
-@given(st.lists(SHORT, min_size=1, max_size=4), SHORT, SHORT)
-def test_bounds(values, lowest, highest):
-    within = all(lowest <= value <= highest for value in values)
-    assert lanes.all_within(array("h", values), lowest, highest) == within
 
 
 @given(st.lists(COUNT, min_size=1, max_size=4))

@@ -10,7 +10,8 @@ from math import nan
 from typing import IO, NamedTuple
 
 from ...errors import RecordingError
-from ..column import BLOCK, Scaled
+from ...vectors import Scaled
+from ..column import BLOCK
 from ..decoding import binary, lanes
 from ..decoding.text import line_blocks
 from ..source import Block, Channel

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
+from ... import vectors
 from ..column import BLOCK
 
 MOST_BYTES = 1 << 20  # at a time
@@ -34,13 +35,9 @@ def packed(data: bytes, size: int, offset: int, code: str, width: int = 0) -> "a
     return values
 
 
-def _gathered(data: bytes, size: int, offset: int, code: str, width: int) -> bytearray:
+def _gathered(data: bytes, size: int, offset: int, code: str, width: int) -> bytes:
     full = struct.calcsize(f"<{code}")
-    width = width or full
-    gathered = bytearray(len(data) // size * full)
-    for byte in range(width):
-        gathered[full - width + byte :: full] = data[offset + byte :: size]
-    return gathered
+    return vectors.gathered(data, size, offset, width or full, full)
 
 
 def bytes_left(stream: IO[bytes]) -> int:

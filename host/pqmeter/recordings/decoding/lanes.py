@@ -5,16 +5,7 @@ That is ten times quicker than to make an object of each.
 
 import sys
 from array import array
-from functools import lru_cache, partial
-
-
-def all_within(values: "array[int]", lowest: int, highest: int) -> bool:
-    """The two bounds must fit the array's type."""
-    bits, in_every_lane = 8 * values.itemsize, partial(_repeated, values.itemsize, len(values))
-    bias = 1 << bits - 1 if values.typecode.islower() else 0
-    lanes = _long(values) ^ in_every_lane(bias)
-    below = _borrows(lanes, in_every_lane(lowest + bias))
-    return not (below | _borrows(in_every_lane(highest + bias), lanes)) & in_every_lane(1 << bits)
+from functools import lru_cache
 
 
 def never_fall(values: "array[int]") -> bool:

@@ -8,7 +8,8 @@ from operator import le, sub
 from statistics import median_low
 
 from ...errors import RecordingError
-from ..column import BLOCK, Column, Scaled
+from ...vectors import Scaled
+from ..column import BLOCK, Column
 from ..decoding import lanes
 from .sections import Section, check_count
 
