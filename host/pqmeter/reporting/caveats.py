@@ -87,10 +87,12 @@ def _methods(summary: Summary, assessment: Assessment) -> Iterator[str]:
 
 def _harmonics(summary: Summary, assessment: Assessment) -> Iterator[str]:
     if any(finding.reason == ALIASED for finding in assessment.findings):
-        first = min(spectrum.aliased_from for spectrum in summary.harmonics)
-        yield (
-            "A frequency too high for the meter can show up as a lower harmonic, its alias. That "
-            f"may have raised the orders from {first:g} up, so the supply is never failed on them."
+        first = min((spectrum.aliased_from for spectrum in summary.harmonics), default=math.inf)
+        yield "A frequency too high for the meter can show up as a lower harmonic, its alias. " + (
+            f"That may have raised the orders from {first:g} up, so the supply is never failed on "
+            "them."
+            if first < math.inf
+            else "Only single harmonics can rule that out, so log JSON lines to have THD judged."
         )
     for order, old_pct in HARMONICS_OF_2010_PCT.items():
         finding = assessment.harmonics.get(order)

@@ -111,9 +111,10 @@ def _thd(summary: Summary) -> Finding:
     spectra = {(each.run, each.slot): each for each in summary.harmonics}
 
     def without_aliases(interval: Interval) -> list[float]:
-        spectrum = spectra.get((interval.run, interval.slot))
+        if not (spectrum := spectra.get((interval.run, interval.slot))):
+            return [0 * interval.values[place] for place in THD]  # any of it may be one
         squares = (
-            interval.values[place] ** 2 - (_aliased_square(spectrum, phase) if spectrum else 0)
+            interval.values[place] ** 2 - _aliased_square(spectrum, phase)
             for phase, place in enumerate(THD)
         )
         return [0 if square < 0 else math.sqrt(square) for square in squares]

@@ -311,6 +311,14 @@ def test_no_supply_fails_on_what_may_be_an_alias(judge, marks, fails):
     assert ("never failed on them" in report.text) != fails
 
 
+def test_nor_on_a_thd_with_no_single_harmonics_to_check_it(judge):
+    report = judge(minutes(lambda _: {"thd_pct": [9] * 3}, 36_000))
+    finding = report.finding(THD_LIMIT)
+    assert (finding.outcome, finding.reason) == (Outcome.UNJUDGED, ALIASED)
+    assert "reads over the limit on THD" in report.text
+    assert "log JSON lines to have THD judged" in report.text
+
+
 def test_a_thd_that_is_too_high_without_its_aliases_fails(judge):
     report = judge(ten_hours({3: 4.9, 5: 5.9, 7: 4.9, 15: 3}, thd=9.6, last=19))
     assert report.verdict.headline.endswith("fails on THD.")
