@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any
 
 from pqmeter_firmware.layout import SAMPLE_MAX, SAMPLE_MIN
 from pqmeter_tools import webassembly
@@ -54,14 +54,10 @@ def _run_on(
 ) -> "array[Any]":
     """Values that are still as a recorder stores them go in so, and are scaled there."""
     if not (isinstance(values, Scaled) and values.stored.typecode in _TYPES):
-        values = Scaled(values if _are_doubles(values) else array("d", values))
+        values = Scaled(array("d", values))
     stored = values.stored
     form = len(stored), stored.itemsize, _TYPES.index(stored.typecode), values.gain, values.offset
     return _machine.run(name, code, count, [stored, *arrays], [*form, *numbers], 8 * len(stored))
-
-
-def _are_doubles(values: Sequence[float]) -> TypeGuard["array[float]"]:
-    return isinstance(values, array) and values.typecode == "d"
 
 
 class _Machine(threading.local):
