@@ -38,6 +38,7 @@ test: lint image
 
 test-peers: image $(HOME_ASSISTANT)/installed
 	PQMETER_HOME_ASSISTANT=$(abspath $(HOME_ASSISTANT))/bin/python $(BIN)/pytest tests/peers
+	$(BIN)/pytest -m browser tests/host
 
 test-esp32: $(VENV)/installed-dev
 	$(BIN)/pytest -s tests/esp32

@@ -18,6 +18,7 @@ def page_of(folder, content, **values):
     return folder / "page.html"
 
 
+@pytest.mark.browser
 def test_charts_draw_offline_and_names_stay_text(tmp_path):
     figure = {
         "data": [
@@ -49,6 +50,7 @@ def test_a_missing_folder_is_named(tmp_path):
         pages.save(tmp_path / "nowhere" / "page.html", "")
 
 
+@pytest.mark.browser
 def test_the_browser_reports_requests_and_errors(tmp_path):
     (tmp_path / "page.html").write_text('<img src="other.png"><script>missing()</script>')
     with pytest.raises(AssertionError, match=r"other\.png"):  # noqa: SIM117

@@ -35,6 +35,7 @@ def records(*arguments):
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 
+@pytest.mark.browser
 def test_every_method_on_a_file_and_their_page(file, tmp_path):
     found = {record["method"]: record for record in records(file, "-o", tmp_path / "page.html")}
     assert list(found) == list(METHODS)
@@ -79,6 +80,7 @@ def test_a_single_phase_with_a_gap(tmp_path):
     assert b"a third of the voltage" in done.stderr
 
 
+@pytest.mark.browser
 def test_the_experiments_and_their_page(tmp_path):
     path = tmp_path / "page.html"
     (row,) = records("--methods", "eckf-harmonics", "--seeds", 1, "-o", path)

@@ -65,6 +65,7 @@ def test_the_quick_suite_passes_by_the_dac_route():
     assert hil("--suite=quick", "--via=dac").returncode == 0
 
 
+@pytest.mark.browser
 def test_a_failure_shows_in_the_status_the_xml_and_the_page(failing, tmp_path):
     xml, page = tmp_path / "hil.xml", tmp_path / "hil.html"
     result = hil("--via=dac", failing, "--junit", xml, "--html", page)

@@ -23,6 +23,7 @@ def recording(tmp_path_factory):
     return write_csv(tmp_path_factory.mktemp("wave") / f"{HOSTILE}.csv", samples, 2000, header)
 
 
+@pytest.mark.browser
 def test_a_recording_in_a_browser_and_as_csv(recording, tmp_path):
     page, table = tmp_path / "page.html", tmp_path / "events.csv"
     done = invoke("report", recording, "-o", page, "--events", table, *CHOICE)
@@ -56,6 +57,7 @@ def test_a_recording_in_a_browser_and_as_csv(recording, tmp_path):
         )
 
 
+@pytest.mark.browser
 def test_a_long_log_in_a_browser(tmp_path):
     dips = [event(t + 0.5, 0.1, 20.0 if t == 2000 else 200.0) for t in range(1650, 2050)]
     readings = [reading(t, 101.0 if t == 4321 else 230.0) for t in range(6000)]
