@@ -44,6 +44,15 @@ def test_stored_values_are_scaled(code, count):
     assert agreed("largest", values) == np.abs(expected).max(initial=0)
 
 
+@pytest.mark.parametrize("code", "hiIfd")
+def test_any_stored_bits_are_scaled_exactly(code):
+    stored = array(code, random.Random(0).randbytes(301 * array(code).itemsize))
+    with np.errstate(all="ignore"):
+        expected = np.abs(np.array(stored).astype(float) * 0.3 - 7)
+    sizes = [agreed("largest", Scaled(stored[n : n + 2], 0.3, -7)) for n in range(300)]
+    np.testing.assert_array_equal(sizes, np.maximum(expected[:-1], expected[1:]))
+
+
 def test_the_largest_size():
     assert agreed("largest", []) == 0
     assert agreed("largest", [1.0, -3.5, 2.0]) == 3.5
